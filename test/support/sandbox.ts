@@ -15,7 +15,8 @@ export const services = inject('services');
 export const cleanEnvironment = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
-      ([name]) => !/^(CFG_|ETL|DB_|DUCKDB_|PG|MYSQL_|GIT_|GITHUB_ACTOR|GITLAB_USER|FORCE_COLOR|npm_)/.test(name),
+      ([name]) =>
+        !/^(CFG_|ETL|DB_|DUCKDB_|PG|MYSQL_|GIT_|GITHUB_|OPENLINEAGE_|GITLAB_USER|FORCE_COLOR|npm_)/.test(name),
     ),
   ),
   CFG_DUCKDB_EXTENSION_DIR: services.extensions ?? path.join(os.tmpdir(), 'cfg-no-extensions'),

@@ -5,6 +5,7 @@ export * from './configs/config-set.js';
 export * from './configs/hash.js';
 export * from './configs/normalise.js';
 export * from './configs/read-config.js';
+export * from './fix-files.js';
 export * from './git/authorship.js';
 export * from './git/git-baseline.js';
 export * from './registry/backup.js';

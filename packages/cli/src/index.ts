@@ -1,5 +1,5 @@
 export type { AppliedObject, RegistryBackup, VersionInfo } from '@cfg/applier';
-export type { Diagnostic, ErrorKind, Failure, Field, HostEvent, ObjectConfig, Severity } from '@cfg/core';
+export type { Diagnostic, ErrorKind, Failure, Field, Fix, HostEvent, ObjectConfig, Severity } from '@cfg/core';
 export { CfgError } from '@cfg/core';
 export type { ConfigChange, DriftFinding, Step, StepStatus } from '@cfg/migrator';
 export type { ImportedObject, ImportFinding, LogRecord, Outcome, PinnedVersion, Subject } from '@cfg/runner';
@@ -10,6 +10,7 @@ export * from './commands/import.js';
 export * from './commands/init.js';
 export * from './commands/migrate.js';
 export * from './commands/registry.js';
+export type { ObjectReview, PipelineUse, Review, ReviewStep } from './commands/review.js';
 export * from './commands/rollback.js';
 export * from './commands/run.js';
 export type { TableSelection } from './commands/select-tables.js';

@@ -11,7 +11,26 @@ export interface Diagnostic {
   readonly column: number;
   /** The source line, and under it a line that marks the place. */
   readonly excerpt: string;
+  /** What `cfg check --fix` does about it. */
+  readonly fix?: Fix;
 }
+
+export interface Respelling {
+  readonly kind: 'respell';
+  readonly from: string;
+  readonly to: string;
+}
+
+export interface FieldRestoration {
+  readonly kind: 'restore-field';
+  /** The entry of `fields`, as it goes into the file. */
+  readonly field: Readonly<Record<string, unknown>>;
+  /** The target names of the fields that stood before it, nearest first, up to one that is still there. */
+  readonly after: readonly string[];
+}
+
+/** A respelling starts at `column` of the finding's line. */
+export type Fix = (Respelling & { readonly column: number }) | FieldRestoration;
 
 /** What is wrong, before it is tied to a place. */
 export interface Problem {
@@ -20,6 +39,7 @@ export interface Problem {
   readonly remedy: string;
   /** Defaults to `error`. */
   readonly severity?: Severity;
+  readonly fix?: Respelling | FieldRestoration | undefined;
 }
 
 export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {

@@ -14,6 +14,7 @@ export * from './project/project.js';
 export * from './project/project-file.js';
 export * from './project/variables.js';
 export * from './redaction.js';
+export * from './rule-summaries.js';
 export * from './spelling.js';
 export * from './sync-settings.js';
 export * from './text/decode.js';

@@ -1,3 +1,4 @@
+import type { Respelling } from './diagnostics.js';
 import { listNames } from './wording.js';
 
 /** The known word that `typed` most likely stands for, if one is close enough. */
@@ -12,6 +13,25 @@ export function nearest(typed: string, known: Iterable<string>): string | undefi
     if (distance < bestDistance) [best, bestDistance] = [word, distance];
   }
   return best;
+}
+
+/**
+ * The one known word that `typed` is a slip for. Stricter than `nearest`, since nobody is asked: another first letter
+ * or other digits make another word, as in `uint` and `mart2`, and a tie decides nothing.
+ */
+export function certainly(typed: string, known: Iterable<string>): string | undefined {
+  const wanted = simplify(typed);
+  const outline = (word: string): string => word.charAt(0).toLowerCase() + word.replace(/\D/g, '');
+  const close = [...known].filter((word) => outline(word) === outline(typed) && word.length < typed.length * 2);
+  const same = close.filter((word) => simplify(word) === wanted);
+  const isSlip = (word: string): boolean => Math.abs(word.length - wanted.length) < 2 && editDistance(wanted, word) < 2;
+  const [only, another] = same.length > 0 || wanted.length < 3 ? same : close.filter((word) => isSlip(simplify(word)));
+  return another === undefined ? only : undefined;
+}
+
+export function respelling(from: string, to: string | undefined): Respelling | undefined {
+  // Any other character might need quotes that the old word did without.
+  return to === undefined || !/^\p{L}[\p{L}\p{N}_ :<>(),.[\]-]*$/u.test(to) ? undefined : { kind: 'respell', from, to };
 }
 
 /** The message for a name that is not known: it ends in a suggestion when there is one. */

@@ -64,6 +64,16 @@ export interface TableState {
   readonly contents?: ReadonlyMap<string, 'empty' | 'values' | 'values that may be lost'> | undefined;
 }
 
+/** Assumes that the table is just as `recorded` made it. */
+export function imaginedState(target: Target, object: StoredObject, recorded: StoredObject | undefined): TableState {
+  return {
+    object,
+    recorded,
+    live: recorded && imaginedTable(target, recorded.config),
+    types: new Map([...fieldsByIdentity(recorded?.config.fields ?? [])].map(([key, field]) => [key, [field.datatype]])),
+  };
+}
+
 /** What `table` lacks to be at the state's version. */
 export function compareTable(dialect: Dialect, table: LiveTable, state: TableState): Comparison {
   const { engine } = dialect;

@@ -8,7 +8,7 @@ import {
 } from '@cfg/applier';
 import { fieldsByIdentity, goesTo, identity } from '@cfg/core';
 import { firstRow, nameIndex } from '@cfg/engines';
-import { compareTable, imaginedTable, pendingDrops, type TableState } from './compare.js';
+import { compareTable, imaginedState, pendingDrops, type TableState } from './compare.js';
 import type { OpenTarget, Target } from './dialects/dialect.js';
 
 /** What one target holds of the objects that go to it. */
@@ -94,12 +94,9 @@ export async function surveyOffline(
   target: Target,
   objects: readonly StoredObject[],
 ): Promise<Survey> {
-  const tables = (await readRecords(registry, target, objects)).map(({ object, recorded }) => ({
-    object,
-    recorded,
-    live: recorded && imaginedTable(target, recorded.config),
-    types: new Map([...fieldsByIdentity(recorded?.config.fields ?? [])].map(([key, field]) => [key, [field.datatype]])),
-  }));
+  const tables = (await readRecords(registry, target, objects)).map(({ object, recorded }) =>
+    imaginedState(target, object, recorded),
+  );
   return {
     target,
     schemaExists:

@@ -37,6 +37,15 @@ export function offlineTarget(endpoint: Endpoint, host: Host): Target {
   );
 }
 
+/** As `offlineTarget`, for a preview: a variable that is not set stays as it is written, and so does a relative folder. */
+export function previewTarget(endpoint: Endpoint, host: Host): Target {
+  const [schema, location] = [endpoint.schema, endpoint.location].map(
+    (value) => value && (resolveIfSet(value, host) ?? value),
+  );
+  const target = offlineTarget({ ...endpoint, schema: undefined, location: undefined }, host);
+  return { ...target, schema: schema ?? target.schema, location };
+}
+
 export async function openTarget(endpoint: Endpoint, host: Host, options: ConnectOptions): Promise<OpenTarget> {
   const address = addressOf(endpoint, host);
   if (address.location === '') {

@@ -34,6 +34,11 @@ export function filesBelow(folders: readonly string[]): string[] {
     .flatMap((folder) => (fs.statSync(folder).isDirectory() ? listFiles(folder, visited) : [folder]));
 }
 
+/** The files that may be pipelines. */
+export function pipelineFiles(places: readonly string[]): string[] {
+  return filesBelow(places).filter((name) => /\.(md|ipynb)$/i.test(name));
+}
+
 /** The PATH arguments of a command, made absolute. */
 export function resolvePaths(cwd: string, paths: readonly string[]): string[] {
   return paths.map((given) => {

@@ -1,123 +1,87 @@
+import fs from 'node:fs';
 import path from 'node:path';
-import {
-  buildProject,
-  CfgError,
-  decodeText,
-  displayPath,
-  type Host,
-  identity,
-  isIgnoredName,
-  isInside,
-  type Project,
-  parseProjectFile,
-} from '@cfg/core';
-import type { Baseline } from '../check-configs.js';
+import { decodeText, displayPath, type Host, identity, isIgnoredName, isInside, type Project } from '@cfg/core';
+import { type Baseline, candidatesOf } from '../check-configs.js';
 import { configFileTest } from '../configs/config-files.js';
 import { type ConfigSet, isSelected } from '../configs/config-set.js';
 import { readConfig } from '../configs/read-config.js';
 import type { Previous } from '../rules/rule.js';
-import { git, gitLine, readBlobs } from './git.js';
+import { projectAtBase } from './base-project.js';
+import { BaseTree, type TreeFile } from './base-tree.js';
+import { badRef } from './merge-base.js';
+
+export interface GitBaseline extends Baseline {
+  readonly ref: string;
+  readonly commit: string;
+  /** The names of the targets that the project had. */
+  readonly targets: readonly string[];
+  /** The files that were there, but could not be read as configs. */
+  readonly broken: ReadonlySet<string>;
+}
 
 /** The configs at the merge base of `ref` and HEAD, read from git's objects. Unchanged files are not read. */
-export async function gitBaseline(project: Project, configs: ConfigSet, ref: string, host: Host): Promise<Baseline> {
-  const { top, commit } = mergeBase(project, ref, host);
-  const inGit = (file: string): string => path.relative(top, file).replaceAll(path.sep, '/') || '.';
-  const list = (command: string, ...args: string[]): string[] => {
-    const { output, complaint } = git(host, top, [command, '-z', '--name-only', ...args]);
-    if (!output) throw badRef(`Cannot read \`${ref}\`: ${complaint}`, 'Check the repository with `git status`.');
-    return output
-      .toString()
-      .split('\0')
-      .filter(Boolean)
-      .map((name) => path.join(top, name));
-  };
-  const read = (files: readonly string[]): (Buffer | undefined)[] =>
-    readBlobs(
-      host,
-      top,
-      files.map((file) => `${commit}:${inGit(file)}`),
-    );
-
-  const changed = new Set(list('diff', '--no-renames', '--no-ext-diff', commit, '--'));
-  const base =
-    project.file && changed.has(project.file) ? await projectAtBase(project, read([project.file])[0]) : project;
-  const folders = base.objectFolders.filter((folder) => isInside(top, folder));
-  const visible = (file: string): boolean =>
-    folders.some(
-      (folder) => isInside(folder, file) && !path.relative(folder, file).split(path.sep).some(isIgnoredName),
-    );
-  const existing =
-    folders.length > 0
-      ? list('ls-tree', '-r', commit, '--', ...folders.map(inGit))
-          .filter(configFileTest(base))
-          .filter(visible)
-      : [];
+export async function gitBaseline(project: Project, configs: ConfigSet, ref: string, host: Host): Promise<GitBaseline> {
+  const tree = new BaseTree(project.root, ref, host);
+  const base = await projectAtBase(project, tree, ref, host);
+  const existing = configsIn(tree, base);
   if (existing.length === 0) host.emit({ type: 'note', message: `${ref} has no configs, so every object is new.` });
 
+  const [here, real] = [project.root, BaseTree.real(project.root)];
+  const local = (file: string): string => (isInside(real, file) ? here + file.slice(real.length) : file);
   const present = new Set(configs.all.map(({ file }) => file));
-  const files = existing.filter((file) => changed.has(file) || !present.has(file));
+  const isUntouched = ({ file, isLink }: TreeFile): boolean =>
+    !isLink && !tree.changed.has(file) && present.has(local(file));
+  const untouched = new Set(existing.filter(isUntouched).map(({ file }) => local(file)));
+  const unchanged = new Set(
+    candidatesOf(configs.all.filter(({ file }) => untouched.has(file))).map(({ config }) =>
+      identity(config.target_object_name),
+    ),
+  );
+
+  const files = existing.filter((entry) => !isUntouched(entry));
   const objects = new Map<string, Previous>();
-  for (const [index, bytes] of read(files).entries()) {
-    const file = files[index] ?? '';
+  const broken = new Set<string>();
+  for (const [index, bytes] of tree.read(files.map(({ file }) => file)).entries()) {
+    const file = local(files[index]?.file ?? '');
     const name = displayPath(host.cwd, file);
-    if (!bytes)
+    if (!bytes && !files[index]?.isLink)
       throw badRef(
         `Cannot read ${name} from \`${ref}\`.`,
         'Fetch the whole commit: a partial clone may lack its files.',
       );
-    const { candidate, source } = await readConfig(file, decodeText(name, bytes), base.rules);
-    const config = candidate?.config;
-    if (config?.target_object_name)
-      objects.set(identity(config.target_object_name), { config, file, source, origin: ref });
-    else host.emit({ type: 'warning', message: `${name} is broken in ${ref}, so it is not compared.` });
+    const { config, document } =
+      (bytes && (await readConfig(file, decodeText(name, bytes), base.rules)).candidate) ?? {};
+    const key = identity(config?.target_object_name ?? '');
+    if (!config || key === '') {
+      broken.add(file);
+      host.emit({ type: 'warning', message: `${name} is broken in ${ref}, so it is not compared.` });
+    }
+    // Where the base defined an object twice, the file that stayed as it was counts.
+    else if (!unchanged.has(key)) objects.set(key, { config, file, document, origin: ref });
   }
-  const untouched = new Set(existing.filter((file) => !changed.has(file)));
   return {
+    ref,
+    commit: tree.commit,
+    targets: base.targets.map(({ name }) => name),
+    broken,
     objects,
     expected: [...objects.values()].filter(({ file }) => isSelected(configs.paths, file)),
-    has: (key) =>
-      objects.has(key) ||
-      configs.all.some(
-        ({ file, candidate }) => untouched.has(file) && identity(candidate?.config.target_object_name ?? '') === key,
-      ),
+    has: (key) => objects.has(key) || unchanged.has(key),
   };
 }
 
-/** The pull request may be the one that moves the configs to another folder. */
-async function projectAtBase(project: Project, bytes: Buffer | undefined): Promise<Project> {
-  try {
-    return bytes
-      ? buildProject(project, await parseProjectFile(decodeText('cfg.yaml', bytes)), project.environment)
-      : project;
-  } catch (error) {
-    if (error instanceof CfgError) return project;
-    throw error;
+function configsIn(tree: BaseTree, base: Project): TreeFile[] {
+  const found = new Map<string, TreeFile>();
+  const isConfig = configFileTest(base);
+  const folders = new Set(base.objectFolders.map(BaseTree.real));
+  // The set grows by the folders that links lead to.
+  for (const folder of folders) {
+    for (const entry of tree.list([folder])) {
+      if (entry.file.slice(folder.length).split(path.sep).some(isIgnoredName)) continue;
+      const isFolder = entry.isLink && fs.statSync(entry.file, { throwIfNoEntry: false })?.isDirectory();
+      if (isFolder) folders.add(fs.realpathSync(entry.file));
+      else if (isConfig(entry.file)) found.set(entry.file, entry);
+    }
   }
-}
-
-function mergeBase(project: Project, ref: string, host: Host): { top: string; commit: string } {
-  const line = (...args: string[]): string | undefined => gitLine(host, project.root, ...args);
-  // Relative, because git reports its top folder with links resolved.
-  const { output, complaint } = git(host, project.root, ['rev-parse', '--show-cdup']);
-  if (!output)
-    throw badRef(`--against needs a git repository: ${complaint}`, 'Run it in a checkout, or leave out --against.');
-  const commit = line('merge-base', '--end-of-options', ref, 'HEAD');
-  if (commit) return { top: path.resolve(project.root, output.toString().trim()), commit };
-
-  const [, remote = 'origin', branch = ref] = /^([^/]+)\/(.+)$/.exec(ref) ?? [];
-  const refspec = `${remote} +refs/heads/${branch}:refs/remotes/${remote}/${branch}`;
-  if (line('rev-parse', '--is-shallow-repository') === 'true') {
-    throw badRef(
-      `This clone is shallow, and lacks the commit that it shares with \`${ref}\`.`,
-      `Run: git fetch --unshallow ${refspec}`,
-    );
-  }
-  if (line('rev-parse', '--verify', '--quiet', '--end-of-options', `${ref}^{commit}`) === undefined) {
-    throw badRef(`git knows no commit \`${ref}\`.`, `Check the name, or run: git fetch ${refspec}`);
-  }
-  throw badRef(`\`${ref}\` shares no history with HEAD.`, 'Compare with the branch that this one started from.');
-}
-
-function badRef(message: string, remedy: string): CfgError {
-  return new CfgError('usage', 'git-ref', message, { remedy });
+  return [...found.values()];
 }

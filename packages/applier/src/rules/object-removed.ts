@@ -33,13 +33,13 @@ export function* objectRemoved(
       continue;
     }
     const stored = old.provenance?.();
-    const diagnostic = (old.source ?? new SourceFile('', '')).diagnostic({
+    const diagnostic = (old.document?.source ?? new SourceFile('', '')).diagnostic({
       code: 'object-removed',
       message: stored
         ? `The object \`${name}\` is in the registry (${describeProvenance(stored)}), but no file defines it. This checkout may be stale.`
         : `The object \`${name}\` is in ${old.origin}, but no file defines it now.`,
       remedy: `${stored ? `${PULL_FIRST} ` : ''}Objects are never removed. To retire it, put its file back with \`exported: false\`.`,
     });
-    yield { ...diagnostic, file: displayPath(cwd, old.file), excerpt: old.source ? diagnostic.excerpt : '' };
+    yield { ...diagnostic, file: displayPath(cwd, old.file), excerpt: old.document ? diagnostic.excerpt : '' };
   }
 }

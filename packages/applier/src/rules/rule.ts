@@ -1,4 +1,4 @@
-import type { Endpoint, Field, ObjectConfig, Path, PathProblem, Project, SourceFile } from '@cfg/core';
+import type { Document, Endpoint, Field, ObjectConfig, Path, PathProblem, Project } from '@cfg/core';
 import type { Engine } from '@cfg/engines';
 
 /** Who stored a version, and when. */
@@ -15,7 +15,8 @@ export interface Previous {
   readonly file: string;
   /** "version 3 of the registry", "origin/main". */
   readonly origin: string;
-  readonly source?: SourceFile | undefined;
+  /** From git only: the file as it was written. */
+  readonly document?: Document | undefined;
   /** From the registry only: the version that first had a field or, with no field, the current one. */
   readonly provenance?: (field?: string) => Provenance | undefined;
 }

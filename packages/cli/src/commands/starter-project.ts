@@ -1,8 +1,19 @@
+import { validators } from '@cfg/core';
+
 const FENCE = '```';
+
+/** Copies, so that an editor finds them in every checkout, with no network and wherever cfg is installed. */
+export const SCHEMA_FILES: Readonly<Record<string, string>> = Object.fromEntries(
+  Object.entries(validators).map(([name, { schema }]) => [
+    `schemas/cfg-${name}.schema.json`,
+    `${JSON.stringify(schema, null, 2)}\n`,
+  ]),
+);
 
 /** What `cfg init` writes, by path. */
 export const STARTER_FILES: Readonly<Record<string, string>> = {
-  'cfg.yaml': `format: 1
+  'cfg.yaml': `# yaml-language-server: $schema=schemas/cfg-project.schema.json
+format: 1
 objects: configs
 pipelines: configs
 
@@ -24,6 +35,7 @@ targets:
 `,
 
   'configs/users.json': `{
+  "$schema": "../schemas/cfg-object.schema.json",
   "source_object_name": "users",
   "export_type": "full",
   "description": "People who can sign in",

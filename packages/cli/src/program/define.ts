@@ -1,5 +1,9 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import type { Invocation } from './respond.js';
+
+export const CHECK_FORMATS = ['github', 'gitlab', 'sarif', 'junit', 'markdown'] as const;
+
+const MORE_FORMATS: Readonly<Record<string, readonly string[]>> = { check: CHECK_FORMATS, show: ['odcs'] };
 
 /** Adds a command with the flags that all have, and its examples. */
 export function defineCommand(
@@ -22,12 +26,16 @@ export function addCommonFlags(program: Command): void {
   program
     .option('--project <path>', 'the project file or its folder (default: cfg.yaml, here or above)')
     .option('--env <name>', 'an environment of the project file (default: CFG_ENV)')
-    .addOption(
-      new Option('--format <format>', 'json prints one document, also on failure')
-        .choices(['text', 'json'])
-        .default('text'),
-    )
-    .option('--lock-timeout <seconds>', 'how long to wait for another process (default: 120)', seconds);
+    .option('--format <format>', 'text, or json for one document, also on failure. check and show have more', 'text')
+    .option('--lock-timeout <seconds>', 'how long to wait for another process (default: 120)', seconds)
+    .hook('preAction', (_program, command) => {
+      const { format } = program.opts<{ format: string }>();
+      const formats = ['text', 'json', ...(MORE_FORMATS[command.name()] ?? [])];
+      if (!formats.includes(format))
+        command.error(
+          `option '--format <format>' argument '${format}' is invalid. Allowed choices are ${formats.join(', ')}.`,
+        );
+    });
 }
 
 /** Wraps a command's work. Nothing but commander is loaded until it is called. */

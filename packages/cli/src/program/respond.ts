@@ -1,6 +1,15 @@
-import { CfgError, type ErrorKind, type Failure, messageOf, redactPatterns, toFailure } from '@cfg/core';
+import {
+  CfgError,
+  type Diagnostic,
+  type ErrorKind,
+  type Failure,
+  messageOf,
+  redactPatterns,
+  toFailure,
+} from '@cfg/core';
 import type { CommonOptions, Result } from '../context.js';
 import { renderDiagnostics, renderFailure } from '../reporters/diagnostics.js';
+import { toJson } from '../reporters/layout.js';
 import { Terminal } from '../reporters/terminal.js';
 
 const EXIT_CODES: Readonly<Record<ErrorKind, number>> = { refused: 1, usage: 2, unreachable: 3 };
@@ -14,6 +23,7 @@ const EMPTY_LISTS: Readonly<Record<string, readonly string[]>> = {
   drift: ['findings'],
   history: ['versions'],
   status: ['objects'],
+  docs: ['missing'],
   run: ['objects', 'logs'],
   sync: ['objects', 'logs'],
 };
@@ -25,9 +35,14 @@ export interface CommonFlags {
   readonly lockTimeout?: number;
 }
 
+export type FailureReporter = (failure: Failure, diagnostics: readonly Diagnostic[]) => void;
+
 export interface Invocation {
   readonly common: CommonOptions;
+  readonly format: string;
   readonly terminal: Terminal;
+  /** For a format whose reader needs a document also when the command cannot finish. */
+  onFailure(report: FailureReporter): void;
   /** Prints the result in the chosen format, and sets the exit code. */
   finish<R extends Result & { readonly error?: Failure | undefined }>(
     result: R,
@@ -37,15 +52,20 @@ export interface Invocation {
 
 export async function respond(
   command: string,
-  { format, project, env, lockTimeout }: CommonFlags,
+  { format = 'text', project, env, lockTimeout }: CommonFlags,
   work: (invocation: Invocation) => Promise<void>,
 ): Promise<void> {
   const terminal = new Terminal();
-  const json = (document: object): void => terminal.out(JSON.stringify(document, null, 2));
+  const json = (document: object): void => terminal.out(toJson(document));
+  let reportFailure: FailureReporter | undefined;
   try {
     await work({
       common: { project, env, lockTimeout, ownsProcess: true, onEvent: (event) => terminal.event(event) },
+      format,
       terminal,
+      onFailure(report) {
+        reportFailure = report;
+      },
       finish(result, reportText) {
         if (format === 'json') json(result);
         else reportText(result, terminal);
@@ -60,6 +80,7 @@ export async function respond(
       json({ format: 1, success: false, error: failure, diagnostics: error.diagnostics, ...lists });
     else
       terminal.err(renderDiagnostics(error.diagnostics, terminal.paintErr) + renderFailure(failure, terminal.paintErr));
+    reportFailure?.(failure, error.diagnostics);
     process.exitCode = EXIT_CODES[error.kind];
   } finally {
     terminal.clearStatus();

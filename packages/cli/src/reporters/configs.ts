@@ -1,6 +1,5 @@
 import { count } from '@cfg/core';
 import type { ApplyResult } from '../commands/apply.js';
-import type { CheckResult } from '../commands/check.js';
 import type { InitResult } from '../commands/init.js';
 import { renderDiagnostics, tally } from './diagnostics.js';
 import { table } from './layout.js';
@@ -8,14 +7,8 @@ import type { Terminal } from './terminal.js';
 
 export function reportInit({ folder, files }: InitResult, terminal: Terminal): void {
   terminal.out(files.map((file) => `wrote ${file}`).join('\n'));
-  terminal.err(`\nNext:\n${folder === '.' ? '' : `  cd ${folder}\n`}  cfg apply\n  cfg run configs/load.md`);
-}
-
-export function reportCheck({ diagnostics, checked }: CheckResult, terminal: Terminal): void {
-  const subject = `${count(checked.objects, 'config')} and ${count(checked.pipelines, 'pipeline')}`;
-  terminal.out(
-    `${renderDiagnostics(diagnostics, terminal.paint)}Checked ${subject}: ${tally(diagnostics) || 'no findings'}.`,
-  );
+  if (files.some((file) => file.endsWith('cfg.yaml')))
+    terminal.err(`\nNext:\n${folder === '.' ? '' : `  cd ${folder}\n`}  cfg apply\n  cfg run configs/load.md`);
 }
 
 export function reportApply({ success, dry_run, diagnostics, objects }: ApplyResult, terminal: Terminal): void {

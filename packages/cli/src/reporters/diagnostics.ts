@@ -1,9 +1,9 @@
 import { count, type Diagnostic, type Failure } from '@cfg/core';
-import { oneLine } from './layout.js';
+import { oneLine, withoutCommands } from './layout.js';
 import type { Paint } from './terminal.js';
 
 export function renderDiagnostics(diagnostics: readonly Diagnostic[], paint: Paint): string {
-  return diagnostics.map((diagnostic) => `${renderDiagnostic(diagnostic, paint)}\n\n`).join('');
+  return withoutCommands(diagnostics.map((diagnostic) => `${renderDiagnostic(diagnostic, paint)}\n\n`).join(''));
 }
 
 function renderDiagnostic(
@@ -14,7 +14,7 @@ function renderDiagnostic(
   const [text, marker = ''] = excerpt.split('\n');
   const gutter = ' '.repeat(String(line).length);
   return [
-    `${paint('bold', `${file}:${line}:${column}`)}: ${paint(colour, `${severity} ${code}`)}: ${oneLine(message)}`,
+    `${paint('bold', `${oneLine(file)}:${line}:${column}`)}: ${paint(colour, `${severity} ${code}`)}: ${oneLine(message)}`,
     ...(text
       ? [`  ${paint('dim', `${line} |`)} ${text}`, `  ${paint('dim', `${gutter} |`)} ${paint(colour, marker)}`]
       : []),

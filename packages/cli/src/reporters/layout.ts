@@ -28,3 +28,13 @@ export function indent(text: string, prefix: string): string {
 export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+/** GitHub's runner obeys a line of a log that starts with "::", or that holds "##[" anywhere. */
+export function withoutCommands(text: string): string {
+  return text.replace(/^([^\S\n]*):(?=:)/gm, '$1: ').replaceAll('##[', '## [');
+}
+
+/** The escape keeps the value, and keeps GitHub's runner from seeing a command in it. */
+export function toJson(document: unknown): string {
+  return JSON.stringify(document, null, 2).replaceAll('##[', '#\\u0023[');
+}

@@ -1,11 +1,10 @@
 import { count, type Failure } from '@cfg/core';
-import type { Step } from '@cfg/migrator';
+import { describeChange, type Step } from '@cfg/migrator';
 import type { DriftResult } from '../commands/drift.js';
 import type { MigrateResult } from '../commands/migrate.js';
 import type { RollbackResult } from '../commands/rollback.js';
 import { renderFailure } from './diagnostics.js';
 import { capitalised, indent, oneLine, table } from './layout.js';
-import { describeChange } from './registry.js';
 import type { Terminal } from './terminal.js';
 
 const CHANGES_SHOWN = 6;

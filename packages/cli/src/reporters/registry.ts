@@ -1,5 +1,5 @@
 import { count } from '@cfg/core';
-import type { ConfigChange } from '@cfg/migrator';
+import { describeChange } from '@cfg/migrator';
 import type { ObjectStatus, StatusResult } from '../commands/status.js';
 import type { DiffResult, HistoryResult, ShowResult } from '../commands/versions.js';
 import { table } from './layout.js';
@@ -71,25 +71,6 @@ export function reportShow({ name, version, author, applied_at, config }: ShowRe
 export function reportDiff({ name, from, to, changes, patch }: DiffResult, terminal: Terminal): void {
   if (changes.length === 0) terminal.out(`${name} v${from} and v${to} are the same.`);
   else terminal.out(patch.replace(/^[-+].*/gm, (line) => terminal.paint(line.startsWith('+') ? 'green' : 'red', line)));
-}
-
-export function describeChange(change: ConfigChange): string {
-  switch (change.kind) {
-    case 'field-added':
-      return `added ${change.field}`;
-    case 'field-absent':
-      return `lacks ${change.field}`;
-    case 'fields-reordered':
-      return 'reordered fields';
-    case 'object-changed':
-      return change.key === 'exported' ? `${change.to ? 'resumed' : 'retired'} the object` : `changed ${change.key}`;
-    case 'field-changed':
-      if (change.key === 'datatype') return `widened ${change.field} to ${change.to}`;
-      if (change.key === 'dropped') return `dropped ${change.field}`;
-      return change.key === 'exported'
-        ? `${change.to ? 'resumed' : 'retired'} ${change.field}`
-        : `changed ${change.key} of ${change.field}`;
-  }
 }
 
 function shortTime(iso: string): string {

@@ -1,4 +1,5 @@
 import type { HostEvent } from '@cfg/core';
+import { withoutCommands } from './layout.js';
 
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 const BAR_WIDTH = 24;
@@ -21,7 +22,7 @@ export class Terminal {
 
   err(text: string): void {
     this.clearStatus();
-    if (text !== '') process.stderr.write(`${text}\n`);
+    if (text !== '') process.stderr.write(`${withoutCommands(text)}\n`);
   }
 
   /** A line that the next output replaces. Nothing is shown without a terminal. */

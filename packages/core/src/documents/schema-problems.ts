@@ -1,5 +1,5 @@
 import { isRecord } from '../errors.js';
-import { nearest, useOneOf, withSuggestion } from '../spelling.js';
+import { certainly, nearest, respelling, useOneOf, withSuggestion } from '../spelling.js';
 import { listNames } from '../wording.js';
 import type { Path, PathProblem } from './document.js';
 import { type Schema, type SchemaError, schemaAt, type Validator } from './schema.js';
@@ -62,15 +62,18 @@ function keyProblems(
   const unknown = named('additionalProperty').map((key): SchemaProblem => {
     const synonyms = Object.hasOwn(SYNONYMS, key) ? SYNONYMS[key] : undefined;
     const meant = nearest(key, absent) ?? synonyms?.find((synonym) => absent.has(synonym));
+    const isSlip = meant !== undefined && certainly(key, known) === meant;
     if (meant !== undefined) absent.delete(meant);
     // `expression` excuses `source_name`, so its misspelling explains that missing key too.
     const excused = meant === 'expression' ? 'source_name' : meant;
+    const hidesMissingKey = excused !== undefined && missing.delete(excused);
     return {
       code: 'unknown-key',
       path: [...path, key],
       on: 'key',
       meant,
-      hidesMissingKey: excused !== undefined && missing.delete(excused),
+      hidesMissingKey,
+      fix: isSlip || (hidesMissingKey && synonyms) ? respelling(key, meant) : undefined,
       message: meant
         ? `Unknown key \`${key}\`: did you mean \`${meant}\`?`
         : withSuggestion(`Unknown key \`${key}\``, key, known),
@@ -112,10 +115,10 @@ function valueProblem(error: SchemaError, path: Path, found: unknown, schema: Sc
   }
   if (Array.isArray(allowedValues)) {
     const allowed = allowedValues.map(String);
-    return problem(
-      withSuggestion(`${subject} cannot be ${describe(found)}`, String(found), allowed),
-      useOneOf(allowed),
-    );
+    return {
+      ...problem(withSuggestion(`${subject} cannot be ${describe(found)}`, String(found), allowed), useOneOf(allowed)),
+      fix: respelling(String(found), certainly(String(found), allowed)),
+    };
   }
   if (error.keyword === 'uniqueItems' && Array.isArray(found)) {
     return problem(`${subject} lists ${describe(found[Number(error.params.i)])} twice.`, 'Keep one of them.');

@@ -31,7 +31,13 @@ export interface ProjectFile extends Settings {
 const FORMAT = 1;
 
 /** The other rules protect stored data, or find what cannot be stored at all. */
-const ADJUSTABLE_RULES: readonly string[] = ['unknown-key', 'missing-key', 'missing-cursor', 'unsupported-on-target'];
+const ADJUSTABLE_RULES: readonly string[] = [
+  'unknown-key',
+  'missing-key',
+  'missing-cursor',
+  'unsupported-on-target',
+  'retired-field-used',
+];
 
 /** Throws with every finding when the file is not valid. */
 export async function parseProjectFile({ source, diagnostic }: Decoded): Promise<ProjectFile> {

@@ -1,4 +1,4 @@
-import type { Diagnostic, Problem } from '../diagnostics.js';
+import type { Diagnostic, Fix, Problem } from '../diagnostics.js';
 import { redactPatterns } from '../redaction.js';
 
 export interface Span {
@@ -36,6 +36,7 @@ export class SourceFile {
     const { line, column } = this.position(span.offset);
     const start = span.offset - column + 1;
     const end = this.text.indexOf('\n', start);
+    const fix = this.placeFix(problem, span, column);
     return {
       code: problem.code,
       severity: problem.severity ?? 'error',
@@ -45,7 +46,17 @@ export class SourceFile {
       line,
       column,
       excerpt: excerpt(this.text.slice(start, end < 0 ? undefined : end), column - 1, span.length),
+      ...(fix && { fix }),
     };
+  }
+
+  /** A respelling needs its word right at the place: not behind an alias or an escape. */
+  protected placeFix({ fix }: Problem, { offset, length }: Span, column: number): Fix | undefined {
+    if (fix?.kind !== 'respell') return fix;
+    const quotes = ['', '"', "'"].find(
+      (quote) => this.text.slice(offset, offset + length) === quote + fix.from + quote,
+    );
+    return quotes === undefined ? undefined : { ...fix, column: column + quotes.length };
   }
 }
 

@@ -1,6 +1,6 @@
-import type { Problem } from '../diagnostics.js';
+import type { Problem, Respelling } from '../diagnostics.js';
 import { CfgError } from '../errors.js';
-import { nearest } from '../spelling.js';
+import { certainly, nearest, respelling } from '../spelling.js';
 import {
   formatType,
   isNested,
@@ -41,6 +41,7 @@ const KINDS: ReadonlyMap<string, Kind> = new Map([
 ]);
 const EVERY_TYPE = `Use one of ${PLAIN_KINDS.join(', ')}, varchar(n), decimal(p,s), array<T>, map<K,V> or struct<name:T>.`;
 const WORD = /^[\p{L}_][\p{L}\p{N}_]*$/u;
+const TOKEN = /[\p{L}\p{N}_]+|\S/gu;
 const MAX_DEPTH = 16;
 const MAX_PRECISION = 1000;
 
@@ -65,21 +66,26 @@ export function typeOf(datatype: string): LogicalType {
 
 class BadType extends Error {
   readonly remedy: string;
+  readonly fix: Respelling | undefined;
 
-  constructor(message: string, remedy: string) {
+  constructor(message: string, remedy: string, fix?: Respelling) {
     super(message);
     this.remedy = remedy;
+    this.fix = fix;
   }
 }
 
 class TypeReader {
+  readonly #written: string;
+  /** Cut short, for messages. */
   readonly #text: string;
   readonly #tokens: readonly string[];
   #next: number = 0;
 
   constructor(text: string) {
+    this.#written = text;
     this.#text = text.length > 80 ? `${text.slice(0, 77)}...` : text;
-    this.#tokens = text.match(/[\p{L}\p{N}_]+|\S/gu) ?? [];
+    this.#tokens = text.match(TOKEN) ?? [];
   }
 
   readAll(): ParsedType {
@@ -90,7 +96,7 @@ class TypeReader {
       return { type, canonical: formatType(type) };
     } catch (error) {
       if (!(error instanceof BadType)) throw error;
-      return { problem: { code: 'unknown-datatype', message: error.message, remedy: error.remedy } };
+      return { problem: { code: 'unknown-datatype', message: error.message, remedy: error.remedy, fix: error.fix } };
     }
   }
 
@@ -137,9 +143,14 @@ class TypeReader {
     if (typed === '') this.#reject('lacks a type name', EVERY_TYPE);
     const meant = nearest(typed, KINDS.keys());
     if (meant === undefined) throw new BadType(`Unknown datatype \`${typed}\`.`, EVERY_TYPE);
+    // timestamp_ntz is one letter from its opposite.
+    const isSlip = certainly(typed, KINDS.keys()) === meant && !/ntz$/i.test(typed);
+    let index = 0;
+    const mended = this.#written.replace(TOKEN, (token) => (index++ === this.#next ? meant : token));
     throw new BadType(
       `Unknown datatype \`${typed}\`: did you mean \`${meant}\`?`,
-      `Write \`${this.#text.replace(typed, meant)}\`.`,
+      `Write \`${this.#text === this.#written ? mended : meant}\`.`,
+      isSlip ? respelling(this.#written, mended) : undefined,
     );
   }
 

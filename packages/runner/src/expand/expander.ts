@@ -10,9 +10,9 @@ import { Slots } from './slots.js';
 import { isFolder, replaceVariables } from './variables.js';
 
 export const REFERENCE = /\[\[(\w+|object\.[^[\]\s]+)\]\]/g;
-const NAMED = /<(\w+)>|\{(\w+)\}/g;
-const TABLE = /^(table|table_name|tablename)$/;
-const FILE = /^(fname|file|filename|file_name|path|filepath|file_path)$/;
+export const NAMED = /<(\w+)>|\{(\w+)\}/g;
+export const TABLE = /^(table|table_name|tablename)$/;
+export const FILE = /^(fname|file|filename|file_name|path|filepath|file_path)$/;
 const MAX_DEPTH = 32;
 const MAX_LENGTH = 64 * 2 ** 20;
 

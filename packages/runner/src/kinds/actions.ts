@@ -84,7 +84,12 @@ function planAction(block: Settings, item: Settings): ItemPlan {
       if (target !== '') phase.note({ fname: path.relative(step.host.cwd, target) });
     });
   };
+  const paths = (key: string | undefined): string[] =>
+    params
+      .list(key)
+      .map(({ text }) => (path.isAbsolute(text) ? text : path.posix.join(block.text('path') ?? '.', text)));
   return {
+    files: { reads: paths(action.reads), writes: paths(action.writes) },
     ...planItem(item, [{ name: '', connection: 'none', before: NO_WORK, condition: undefined, after: NO_WORK, main }]),
     obstacles: badParameters(action, params),
   };

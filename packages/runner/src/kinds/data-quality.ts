@@ -46,6 +46,7 @@ function planRule(block: Settings, item: Settings): ItemPlan {
   return planItem(item, [
     planOnlyStep(block, item, {
       searchesAttached: true,
+      checks: [{ query, expects: 'no violations', onlyWarns: rule.onlyWarns, fixes: fix !== undefined }],
       main: async (step) => void (await step.phase('Main', (phase) => enforce(phase, rule))),
     }),
   ]);

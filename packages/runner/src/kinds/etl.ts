@@ -48,6 +48,7 @@ function planEtlItem(block: Settings, item: Settings, flags: PlanFlags): ItemPla
   return {
     ...planItem(item, inMaintenance(flags) ? forMaintenance(steps, item, flags) : steps),
     file: file === undefined ? undefined : { path: file },
+    files: toCsv(item) && steps.some(({ name }) => name === 'extract') ? { writes: ['<fname>'] } : undefined,
   };
 }
 
@@ -70,7 +71,6 @@ function planStep(block: Settings, item: Settings, name: string): StepPlan | und
   // ETLX drops these after-hooks, so a file that works there may hold a faulty one.
   const lenient = afterKey !== (beforeKey === undefined ? firstKey('_cleanup') : firstKey('_after_sql', '_after'));
   const main = work(statementsForFile(item) ?? item.statements(mainKey), '');
-  const toCsv = name === 'extract' && item.flag(item.firstKey('to_csv', 'odbc_to_csv') ?? 'to_csv');
   const validations = planValidations(item.maps(`${name}_validation`));
   return {
     name,
@@ -78,12 +78,21 @@ function planStep(block: Settings, item: Settings, name: string): StepPlan | und
     before: { ...work(item.statements(beforeKey), '_before'), essential: true },
     condition: conditionOf(item, `${name}_condition`),
     after: { ...work(item.statements(afterKey), '_after'), lenient },
+    checks: validations.map(({ query, message, failsWhen }) => ({
+      query,
+      message,
+      expects: failsWhen === 'empty' ? 'rows' : 'no rows',
+    })),
     async main(step) {
       await checkValidations(step, validations, 'before');
-      await (toCsv ? extractToCsv(step, main) : step.perform('Main', main));
+      await (name === 'extract' && toCsv(item) ? extractToCsv(step, main) : step.perform('Main', main));
       await checkValidations(step, validations, 'after');
     },
   };
+}
+
+function toCsv(item: Settings): boolean {
+  return item.flag(item.firstKey('to_csv', 'odbc_to_csv') ?? 'to_csv');
 }
 
 function statementsForFile(item: Settings): Work['statements'] | undefined {

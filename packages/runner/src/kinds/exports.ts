@@ -44,7 +44,8 @@ function planExport(block: Settings, item: Settings): ItemPlan {
   const template = isWorkbook || item.firstKey('export_sql') ? undefined : item.written('template');
   const lint = async (): Promise<Diagnostic[]> =>
     template ? (await import('../reports/template-source.js')).lintTemplate(item.section, template) : [];
-  return { ...planItem(item, [planOnlyStep(block, item, { prepare, main })]), file, lint };
+  const files = isWorkbook || template ? { writes: ['<fname>'] } : undefined;
+  return { ...planItem(item, [planOnlyStep(block, item, { prepare, main })]), file, files, lint };
 }
 
 /** The first way that fits, or what keeps the item from running. */

@@ -5,6 +5,7 @@ import type { Settings } from '../plan/settings.js';
 export const sync: BlockKind = {
   names: ['SYNC'],
   shape: 'syncBlock',
+  syncsObjects: true,
   planItems: (block) => {
     const items = block.items('syncBlock');
     return (block.firstKey('object', 'objects') || items.length === 0 ? [block, ...items] : items).map((item) =>

@@ -3,7 +3,7 @@ import type { Section, Written } from '../parse/section.js';
 
 const PARTS: readonly string[] = ['cte', 'select', 'from', 'join', 'where', 'group_by', 'having', 'window', 'order_by'];
 
-interface QueryField {
+export interface QueryField {
   readonly name: string;
   readonly active: boolean;
   readonly section: Section;
@@ -11,7 +11,7 @@ interface QueryField {
 
 /** Puts a block's fields together, part by part. Nothing when the block has no such parts. */
 export function assembleQuery(block: Section): Written | undefined {
-  const fields = block.children.flatMap((child) => (child.key === 'FIELDS' ? child.children : [child])).map(toField);
+  const fields = queryFields(block);
   const byName = new Map(fields.map((field) => [field.name, field]));
   const withFields = (text: string, open: readonly string[]): string =>
     text.replace(/(?<!\w)@([\p{L}\p{N}_]+)/gu, (match, name: string) => {
@@ -21,10 +21,16 @@ export function assembleQuery(block: Section): Written | undefined {
   const pieces = PARTS.flatMap((part) =>
     fields.flatMap(({ name, active, section }) => {
       const fence = active ? section.texts.get(part) : undefined;
-      return fence ? [withFields(fence.text, part === 'select' ? [name] : [])] : [];
+      return fence ? [{ fence, text: withFields(fence.text, part === 'select' ? [name] : []) }] : [];
     }),
   );
-  return pieces.length > 0 ? { text: pieces.join(''), at: block.at, section: block } : undefined;
+  if (pieces.length === 0) return undefined;
+  const parts = pieces.map(({ fence }) => ({ ...fence, section: block }));
+  return { text: pieces.map(({ text }) => text).join(''), at: block.at, section: block, parts };
+}
+
+export function queryFields(block: Section): QueryField[] {
+  return block.children.flatMap((child) => (child.key === 'FIELDS' ? child.children : [child])).map(toField);
 }
 
 function toField(section: Section): QueryField {
@@ -34,7 +40,7 @@ function toField(section: Section): QueryField {
 }
 
 /** ", qty * cost AS net" gives "qty * cost". */
-function expressionOf(select: string, name: string): string {
+export function expressionOf(select: string, name: string): string {
   const comments = '\\s*(?:--.*\\n\\s*)*';
   const alias = new RegExp(`\\s+AS\\s+(["\`]?)${escapeRegExp(name)}\\1${comments}$`, 'i');
   const expression = select

@@ -1,4 +1,4 @@
-import { type Diagnostic, type Host, identity, withSuggestion } from '@cfg/core';
+import { certainly, type Diagnostic, type Host, identity, respelling, withSuggestion } from '@cfg/core';
 import type { Binding } from '../plan/plan.js';
 import { globTest } from './glob.js';
 
@@ -26,16 +26,14 @@ export function selectObjects<T extends Selectable>(
     const matching = known.filter(pattern ?? (({ name }) => identity(name) === identity(text)));
     for (const object of matching) if (object.exported) objects.add(object);
     if (matching.length > 0) continue;
+    const names = known.map(({ name }) => name);
     const problem = pattern
       ? { code: 'unknown-reference', severity: 'warning' as const, message: `No object matches \`${text}\`.`, remedy }
       : {
           code: 'unknown-reference',
-          message: withSuggestion(
-            `There is no object \`${text}\``,
-            text,
-            known.map(({ name }) => name),
-          ),
+          message: withSuggestion(`There is no object \`${text}\``, text, names),
           remedy,
+          fix: respelling(text, certainly(text, names)),
         };
     diagnostics.push(at.source.diagnostic(problem, at.span));
   }

@@ -18,6 +18,11 @@ class NotebookSource extends SourceFile {
       column,
     };
   }
+
+  /** Its columns are not those of the file. */
+  protected override placeFix(): undefined {
+    return undefined;
+  }
 }
 
 /** A Markdown file as it is, or a notebook's Markdown cells. */

@@ -13,6 +13,8 @@ export interface Written {
   readonly at: Place;
   /** The section whose fences come first for the names inside it. */
   readonly section?: Section;
+  /** Of a query document: the fences that it was put together from. */
+  readonly parts?: readonly Written[];
 }
 
 /** A heading with its fences. Level 1 is a block, and level 2 an item. */

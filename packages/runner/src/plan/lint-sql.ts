@@ -3,7 +3,7 @@ import { REFERENCE } from '../expand/expander.js';
 import type { Library } from '../library/library.js';
 import { OBJECT_KEYS } from '../objects/object-values.js';
 import type { Written } from '../parse/section.js';
-import { parseGenerator } from '../run/generated-statements.js';
+import { withGeneratorParts } from '../run/generated-statements.js';
 import type { SqlUse } from './settings.js';
 
 const ONE_WORD_STATEMENT =
@@ -60,15 +60,6 @@ export function lintSql(
     visit(named ?? statement);
   }
   return [...found.values()];
-}
-
-function withGeneratorParts(use: SqlUse): SqlUse[] {
-  const generator = parseGenerator(use.statement);
-  return generator
-    ? [generator.before, generator.query, generator.after].flatMap((statement) =>
-        statement ? [{ ...use, statement }] : [],
-      )
-    : [use];
 }
 
 function objectProblem(key: string, bound: boolean): Problem | undefined {

@@ -1,4 +1,14 @@
-import { isRecord, listNames, nearest, type Path, type PathProblem, type Schema, schemaAt } from '@cfg/core';
+import {
+  certainly,
+  isRecord,
+  listNames,
+  nearest,
+  type Path,
+  type PathProblem,
+  respelling,
+  type Schema,
+  schemaAt,
+} from '@cfg/core';
 
 /** Keys that pipelines carry as documentation, and that happen to be close to ours. */
 const DOCUMENTATION: ReadonlySet<string> = new Set([
@@ -35,6 +45,7 @@ export function* misspeltKeys(root: Schema, value: unknown, path: Path = []): Ge
           code: 'unknown-key',
           message: `Unknown key \`${key}\`: did you mean \`${meant}\`?`,
           remedy: `Rename it to \`${meant}\`. As it is, it has no effect.`,
+          fix: certainly(key, Object.keys(properties)) === meant ? respelling(key, meant) : undefined,
         };
       } else if (/(^|_)sql$/.test(key) && entry !== null && !JSON.stringify(Object.values(value)).includes(key)) {
         const known = Object.keys(properties).filter((candidate) => /^(?!.*on_err).*_sql$|^query$/.test(candidate));

@@ -1,4 +1,13 @@
-import { type Diagnostic, listNames, type Severity, type SourceFile, sortDiagnostics, withSuggestion } from '@cfg/core';
+import {
+  certainly,
+  type Diagnostic,
+  listNames,
+  respelling,
+  type Severity,
+  type SourceFile,
+  sortDiagnostics,
+  withSuggestion,
+} from '@cfg/core';
 import { KINDS, UNSUPPORTED_KINDS } from '../kinds/kinds.js';
 import { logs } from '../kinds/logs.js';
 import type { BlockKind, BlockPlan, PipelinePlan, PlanFlags } from './plan.js';
@@ -59,15 +68,13 @@ function kindOf(block: Settings, { skip = [] }: PlanFlags): BlockKind | undefine
     if (wanted.length > 0 || block.section.children.length === 0 || name.startsWith('REMOTE'))
       block.report({ code: 'unsupported', message: `cfg does not run ${name} blocks.`, remedy }, path);
   } else if (key !== undefined && name !== '') {
+    const known = KINDS.flatMap(({ names }) => names);
     block.suspect(
       {
         code: 'unknown-kind',
-        message: withSuggestion(
-          `The block is skipped, since \`${name}\` is not a kind of block`,
-          name,
-          KINDS.flatMap(({ names }) => names),
-        ),
+        message: withSuggestion(`The block is skipped, since \`${name}\` is not a kind of block`, name, known),
         remedy,
+        fix: respelling(name, certainly(name, known)),
       },
       path,
     );

@@ -33,6 +33,7 @@ export interface StepPlan {
   readonly after: Work & { readonly lenient?: boolean };
   /** Outside the hooks, unqualified names also reach the databases that are attached to one in memory. */
   readonly searchesAttached?: boolean;
+  readonly checks?: readonly Check[];
   /** Runs before the connection is opened. It gives what must be done when the step has ended. */
   prepare?(step: StepRun): Promise<(() => void) | undefined>;
   /** The kind's own work. It throws to fail the step. */
@@ -52,6 +53,18 @@ export interface FileSetting {
   readonly folder?: string | undefined;
 }
 
+/** The fence, query document or imported text of a name. */
+export type LookUp = (name: string) => Written | undefined;
+
+/** A quality rule or a validation, as the catalog lists it. */
+export interface Check {
+  readonly query: Written;
+  readonly expects: 'no violations' | 'rows' | 'no rows';
+  readonly message?: string | undefined;
+  readonly onlyWarns?: boolean;
+  readonly fixes?: boolean;
+}
+
 export interface ItemPlan {
   /** The block's own section, where the block is one piece of work. */
   readonly section: Section;
@@ -64,6 +77,8 @@ export interface ItemPlan {
   readonly table: string | undefined;
   readonly name: string | undefined;
   readonly file?: FileSetting | undefined;
+  /** What it reads and writes with no SQL. The paths may hold placeholders. */
+  readonly files?: { readonly reads?: readonly string[]; readonly writes?: readonly string[] } | undefined;
   readonly referenceDate: Date | undefined;
   readonly steps: readonly StepPlan[];
   /** Names that only this item has, before its fences. */
@@ -117,6 +132,8 @@ export interface BlockKind {
   readonly runsInMaintenance?: boolean;
   /** It saves the records of the run, so it runs also after an interrupt, and its own records are not saved. */
   readonly savesLogs?: boolean;
+  /** It copies its objects from their sources into their targets, with no SQL. */
+  readonly syncsObjects?: boolean;
   /** Its items have several steps, and close with a record of their total. */
   readonly hasItemTotals?: boolean;
   planItems(block: Settings, flags: PlanFlags): ItemPlan[];

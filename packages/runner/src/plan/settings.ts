@@ -21,6 +21,8 @@ export type PatternCompiler = (pattern: string) => (text: string) => boolean;
 export interface SqlUse {
   readonly statement: Written;
   readonly section: Section;
+  /** Its key in the section's metadata. */
+  readonly path: Path;
   /** It runs for an object. */
   readonly bound: boolean;
 }
@@ -140,7 +142,12 @@ export class Settings {
     const statements = this.list(key);
     if (this.active)
       this.#planning.uses.push(
-        ...statements.map((statement) => ({ statement, section: this.section, bound: this.bound })),
+        ...statements.map((statement) => ({
+          statement,
+          section: this.section,
+          path: [...this.#path, key ?? ''],
+          bound: this.bound,
+        })),
       );
     return statements;
   }

@@ -1,4 +1,13 @@
-import { CfgError, type Diagnostic, type Host, type Project, useOneOf, withSuggestion } from '@cfg/core';
+import {
+  CfgError,
+  certainly,
+  type Diagnostic,
+  type Host,
+  type Project,
+  respelling,
+  useOneOf,
+  withSuggestion,
+} from '@cfg/core';
 import { requireEngine, schemeOf } from '@cfg/engines';
 import { expandVariables } from '../expand/variables.js';
 import type { Written } from '../parse/section.js';
@@ -48,10 +57,12 @@ export function lintConnections(steps: readonly StepPlan[], project: Project): D
     const [, role, name = ''] = PROJECT_CONNECTION.exec(text) ?? [];
     if (role === 'target' || role === 'source') {
       const known = project.knownNames[role];
+      const meant = certainly(name, known);
       const problem = {
         code: 'unknown-reference',
         message: withSuggestion(`The project has no ${role} \`${name}\``, name, known),
         remedy: known.length > 0 ? useOneOf(known) : 'Add it to cfg.yaml.',
+        fix: respelling(text, meant && `${role}:${meant}`),
       };
       return known.includes(name) || /[$@]/.test(name) ? [] : [at.source.diagnostic(problem, at.span)];
     }

@@ -18,11 +18,12 @@ import type { Step } from '@cfg/migrator';
 import { parseDate, yesterday } from '../expand/dates.js';
 import { ETL_STEPS } from '../kinds/etl.js';
 import { Library } from '../library/library.js';
+import { readLibrary } from '../library/read-library.js';
 import type { LogListeners, LogRecord, PinnedVersion } from '../logs/log-record.js';
 import { RunLog } from '../logs/run-log.js';
 import { NO_PINS, type Pins, pinAndMigrate } from '../objects/pre-run-hook.js';
 import { readPipeline } from '../parse/notebook.js';
-import { lintNames } from '../plan/lint-names.js';
+import { lintSql } from '../plan/lint-sql.js';
 import type { PlanFlags } from '../plan/plan.js';
 import { planPipeline } from '../plan/plan-pipeline.js';
 import { chooseItems } from './choose-items.js';
@@ -85,9 +86,10 @@ export async function runPipeline(
     loadProject,
     host,
   );
+  const { library, incomplete } = await readLibrary(plan, [host.cwd]);
   const found = [
     ...planned.diagnostics,
-    ...(await lintNames(planned, [host.cwd], 'warning')),
+    ...lintSql(planned.uses, library, { suspicion: 'warning', incomplete }),
     ...items.flatMap((item) => item.obstacles ?? []),
     ...destinations.diagnostics,
   ];

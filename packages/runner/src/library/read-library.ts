@@ -1,17 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CfgError, type Diagnostic, type Severity } from '@cfg/core';
+import { CfgError } from '@cfg/core';
 import { importsOf } from '../kinds/requires.js';
-import { Library } from '../library/library.js';
-import { lintSql } from './lint-sql.js';
-import type { PlannedPipeline } from './plan-pipeline.js';
+import type { PipelinePlan } from '../plan/plan.js';
+import { Library } from './library.js';
 
-/** Checks the names in a pipeline's SQL against its own fences and the files that it imports, as seen from any of `folders`. */
-export async function lintNames(
-  { plan, uses }: PlannedPipeline,
-  folders: readonly string[],
-  suspicion: Severity,
-): Promise<Diagnostic[]> {
+export interface KnownNames {
+  readonly library: Library;
+  /** More names may be imported at run time. */
+  readonly incomplete: boolean;
+}
+
+/** What can be named before a run: the pipeline's own blocks, and the files that it imports, as seen from any of `folders`. */
+export async function readLibrary(plan: PipelinePlan, folders: readonly string[]): Promise<KnownNames> {
   const library = new Library(plan.sections);
   let incomplete = false;
   for (const { file, names } of importsOf(plan.blocks)) {
@@ -25,5 +26,5 @@ export async function lintNames(
       });
     }
   }
-  return lintSql(uses, library, { suspicion, incomplete });
+  return { library, incomplete };
 }

@@ -1,0 +1,140 @@
+import { type ConfigSet, candidatesOf, type GitBaseline, hashConfig } from '@cfg/applier';
+import {
+  CfgError,
+  compareText,
+  type Diagnostic,
+  displayPath,
+  goesTo,
+  type Host,
+  identity,
+  type ObjectConfig,
+  type Project,
+  parseType,
+} from '@cfg/core';
+import type { EngineName } from '@cfg/engines';
+import {
+  type ConfigChange,
+  diffConfigs,
+  type PreviewStep,
+  previewStep,
+  previewTarget,
+  type Target,
+} from '@cfg/migrator';
+
+/** What a merge would change. */
+export interface Review {
+  readonly against: string;
+  /** The merge base. */
+  readonly commit: string;
+  readonly objects: readonly ObjectReview[];
+  /** The targets whose SQL cannot be written here. */
+  readonly unplanned: readonly { readonly target: string; readonly reason: string }[];
+}
+
+export interface ObjectReview {
+  readonly name: string;
+  readonly file: string;
+  /** `uncompared`: its file is broken in the base. */
+  readonly status: 'added' | 'changed' | 'removed' | 'uncompared';
+  readonly changes: readonly ConfigChange[];
+  /** Its config has an error, so no SQL is planned. */
+  readonly refused: boolean;
+  readonly steps: readonly ReviewStep[];
+  readonly pipelines: readonly PipelineUse[];
+}
+
+export interface ReviewStep extends PreviewStep {
+  readonly engine: EngineName;
+}
+
+export interface PipelineUse {
+  readonly file: string;
+  readonly line: number;
+  /** The heading. */
+  readonly item: string;
+}
+
+export interface ReviewInput {
+  readonly project: Project;
+  readonly configs: ConfigSet;
+  readonly base: GitBaseline;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly uses: ReadonlyMap<string, readonly PipelineUse[]>;
+}
+
+export function reviewChanges({ project, configs, base, diagnostics, uses }: ReviewInput, host: Host): Review {
+  const { targets, unplanned } = plannableTargets(project, host);
+  const faulty = new Set(diagnostics.filter(({ severity }) => severity === 'error').map(({ file }) => file));
+  const newTargets = project.targets.filter(({ name }) => !base.targets.includes(name));
+
+  const present = candidatesOf(configs.selected).flatMap(({ file, document, config }): ObjectReview[] => {
+    const name = config.target_object_name;
+    const key = identity(name);
+    const before = base.objects.get(key)?.config ?? (base.has(key) ? config : undefined);
+    const isSame = before === config || (before && hashConfig(before) === hashConfig(config));
+    if (key === '' || (isSame && !newTargets.some((target) => goesTo(config, target.name)))) return [];
+    const isComparable = before
+      ? before.fields.every(({ datatype }) => parseType(datatype).type)
+      : !base.broken.has(file);
+    const refused = faulty.has(document.source.name);
+    return [
+      {
+        name,
+        file: document.source.name,
+        status: (!isComparable && 'uncompared') || (before ? 'changed' : 'added'),
+        changes: before || isComparable ? diffConfigs(before, config) : [],
+        refused,
+        steps: refused || !isComparable ? [] : targets.flatMap((target) => stepOn(target, before, config, base, host)),
+        pipelines: uses.get(key) ?? [],
+      },
+    ];
+  });
+  const kept = new Set(candidatesOf(configs.all).map(({ config }) => identity(config.target_object_name)));
+  const removals = diagnostics
+    .filter(({ code }) => code === 'object-removed')
+    .map(({ message }) => message)
+    .join();
+  const removed = base.expected
+    .map(({ config, file }) => ({ name: config.target_object_name, file: displayPath(host.cwd, file) }))
+    .filter(({ name }) => !kept.has(identity(name)) && removals.includes(`\`${name}\``))
+    .map(
+      (object): ObjectReview => ({
+        ...object,
+        status: 'removed',
+        changes: [],
+        refused: true,
+        steps: [],
+        pipelines: [],
+      }),
+    );
+  const objects = [...present, ...removed].sort((a, b) => compareText(identity(a.name), identity(b.name)));
+  return { against: base.ref, commit: base.commit, objects, unplanned };
+}
+
+function plannableTargets(project: Project, host: Host): { targets: Target[]; unplanned: Review['unplanned'] } {
+  const [targets, unplanned] = [[] as Target[], [] as Review['unplanned'][number][]];
+  for (const endpoint of project.targets) {
+    try {
+      targets.push(previewTarget(endpoint, host));
+    } catch (error) {
+      if (!(error instanceof CfgError)) throw error;
+      unplanned.push({ target: endpoint.name, reason: host.redactor.redact(`${error.message} ${error.remedy}`) });
+    }
+  }
+  return { targets, unplanned };
+}
+
+function stepOn(
+  target: Target,
+  before: ObjectConfig | undefined,
+  after: ObjectConfig,
+  base: GitBaseline,
+  { redactor }: Host,
+): ReviewStep[] {
+  const { name } = target.endpoint;
+  const hadTable = before && goesTo(before, name) && base.targets.includes(name);
+  const step = goesTo(after, name) ? previewStep(target, hadTable ? before : undefined, after) : undefined;
+  return step
+    ? [{ ...step, engine: target.dialect.engine.name, sql: step.sql.map((sql) => redactor.redact(sql)) }]
+    : [];
+}

@@ -1,0 +1,56 @@
+import { groupBy } from '@cfg/engines';
+import type { Library } from '../library/library.js';
+import type { Written } from '../parse/section.js';
+import type { BlockPlan, ItemPlan, LookUp } from '../plan/plan.js';
+import type { PlannedPipeline } from '../plan/plan-pipeline.js';
+import { withGeneratorParts } from '../run/generated-statements.js';
+import { readStatements, type Statement } from './sql-statements.js';
+import { tokenise } from './sql-tokens.js';
+
+/** The SQL that one entry of an item's metadata stands for. */
+export interface SqlPiece {
+  /** The key of the metadata, such as `load_sql`. */
+  readonly key: string;
+  readonly sql: Written;
+  /** As written. Absent for a new DuckDB in memory. */
+  readonly connection: string | undefined;
+  readonly statements: readonly Statement[];
+}
+
+export interface ItemSql {
+  readonly block: BlockPlan;
+  readonly item: ItemPlan;
+  /** In the order in which they run. */
+  readonly pieces: readonly SqlPiece[];
+}
+
+/** Every item with its SQL. One that is switched off has none. */
+export function readItemSql({ plan, uses }: PlannedPipeline, library: Library): ItemSql[] {
+  const bySection = groupBy(uses.flatMap(withGeneratorParts), ({ section }) => section);
+  return plan.blocks.flatMap((block) =>
+    block.items.map((item) => {
+      const lookUp: LookUp = (name) =>
+        item.lookUp?.(name, library) ?? item.section.texts.get(name) ?? library.lookUp(name);
+      // Sections that are no items themselves are fragments of this one.
+      const fragments = item.section.children.filter((child) => !block.items.some(({ section }) => section === child));
+      const own = [item.section, ...fragments].flatMap((section) => bySection.get(section) ?? []);
+      const pieces = own.map(({ statement, section, path }) => {
+        const key = path.filter((part) => typeof part === 'string').join('.');
+        const named = item.steps.findIndex(({ name }) => key.startsWith(name));
+        const step = item.steps[named];
+        const connection = path[1] === 'source' ? step?.source : step?.connection;
+        const name = statement.text.trim();
+        const sql = { section, ...(section.texts.get(name) ?? lookUp(name) ?? statement) };
+        const phase = 1 - Number(/before|start|setup/.test(key)) + Number(/after|cleanup|_end/.test(key));
+        return {
+          order: step ? named * 3 + phase : -1,
+          key,
+          sql,
+          connection: typeof connection === 'object' ? connection.text : undefined,
+          statements: readStatements(tokenise(sql, lookUp)),
+        };
+      });
+      return { block, item, pieces: pieces.filter(({ order }) => order >= 0).sort((a, b) => a.order - b.order) };
+    }),
+  );
+}
