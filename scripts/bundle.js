@@ -69,6 +69,20 @@ async function bundleCode() {
   return Object.keys(metafile.inputs);
 }
 
+/** What `cfg docs` copies into every site. A classic script, since a page that is opened from a file loads no modules. */
+async function bundleCatalogAssets() {
+  await build({
+    absWorkingDir: path.join(root, 'packages/catalog/browser'),
+    entryPoints: ['site.ts', 'site.css', 'icon.svg'],
+    outdir: path.join(dist, 'catalog'),
+    bundle: true,
+    minify: true,
+    format: 'iife',
+    loader: { '.svg': 'copy' },
+    logLevel: 'warning',
+  });
+}
+
 /** @param {string[]} inputs */
 function collectLicences(inputs) {
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
@@ -120,5 +134,6 @@ async function addRegistrySeed() {
 
 fs.rmSync(dist, { recursive: true, force: true });
 collectLicences(await bundleCode());
+await bundleCatalogAssets();
 copyTypes();
 await addRegistrySeed();

@@ -3,8 +3,8 @@ import { hive } from './hive.js';
 import { mariadb } from './mariadb.js';
 import { mysqlServer } from './mysql.js';
 import { postgres } from './postgres.js';
+import { ecosystemTools, workbookTools } from './python-tools.js';
 import { findProgram } from './server-process.js';
-import { workbookTools } from './workbook-tools.js';
 
 const program = (name, debianPackage) => ({
   howToGet: `install ${debianPackage}`,
@@ -18,6 +18,8 @@ const SERVICES = {
   hive,
   extensions,
   workbookTools,
+  ecosystemTools,
+  chromium: program('chromium', 'chromium'),
   soffice: program('soffice', 'libreoffice-calc'),
   psql: program('psql', 'postgresql-client'),
   mysql: program('mysql', 'mariadb-client'),

@@ -5,6 +5,7 @@ export type { ConfigChange, DriftFinding, Step, StepStatus } from '@cfg/migrator
 export type { ImportedObject, ImportFinding, LogRecord, Outcome, PinnedVersion, Subject } from '@cfg/runner';
 export * from './commands/apply.js';
 export * from './commands/check.js';
+export * from './commands/docs.js';
 export * from './commands/drift.js';
 export * from './commands/import.js';
 export * from './commands/init.js';

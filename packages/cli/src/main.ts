@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { addConfigCommands } from './program/config-commands.js';
 import { addCommonFlags } from './program/define.js';
+import { addDocsCommand } from './program/docs-command.js';
 import { addImportCommand } from './program/import-command.js';
 import { addRegistryCommands } from './program/registry-commands.js';
 import { addRunCommand, withGoStyleFlags } from './program/run-command.js';
@@ -37,6 +38,7 @@ export async function main(args: readonly string[]): Promise<void> {
   addTableCommands(program);
   addRunCommand(program);
   addSyncCommand(program);
+  addDocsCommand(program);
   addRegistryCommands(program);
 
   try {

@@ -70,6 +70,8 @@ export interface Engine {
   readonly title: string;
   readonly schemes: readonly string[];
   readonly storage: 'server' | 'file';
+  /** Present where the storage is a server. */
+  readonly server?: { readonly defaultPort: number; readonly schemaIsDatabase: boolean };
   readonly limits: Limits;
   /** `partition_by` applies, and its keys are a table's last columns. */
   readonly hasPartitionKeys?: boolean;

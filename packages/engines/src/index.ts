@@ -30,3 +30,4 @@ export * from './transfer/stage.js';
 export * from './transfer/staged-rows.js';
 export * from './transfer/text-rows.js';
 export * from './value-text.js';
+export * from './whereabouts.js';

@@ -2,6 +2,8 @@ export * from './check-pipeline.js';
 export * from './import/import-tables.js';
 export type * from './import/outcome.js';
 export type * from './logs/log-record.js';
+export * from './outline/describe-pipeline.js';
+export type { Dataset } from './outline/flows.js';
 export * from './outline/pipeline-outline.js';
 export * from './run/run-pipeline.js';
 export { terminated } from './run/step-run.js';

@@ -1,9 +1,10 @@
-import type { Registry } from './registry.js';
+import { isoTime, type Registry } from './registry.js';
 
 export interface TargetVersion {
   readonly target: string;
   readonly key: string;
   readonly version: number;
+  readonly migrated_at: string;
 }
 
 export interface JournalEntry {
@@ -18,7 +19,8 @@ export interface JournalEntry {
 
 export function readTargetVersions(registry: Registry, keys: readonly string[]): Promise<TargetVersion[]> {
   return registry.query(
-    'SELECT target, object_key AS key, version FROM cfg.target_versions WHERE object_key = ANY ($1::text[])',
+    `SELECT target, object_key AS key, version, ${isoTime('migrated_at')} AS migrated_at
+     FROM cfg.target_versions WHERE object_key = ANY ($1::text[])`,
     [keys],
   );
 }
@@ -45,4 +47,12 @@ export async function recordInJournal(registry: Registry, entries: readonly Jour
      ON CONFLICT (target, object_key) DO UPDATE SET version = excluded.version, migrated_at = excluded.migrated_at`,
     [JSON.stringify(rows)],
   );
+}
+
+export type TargetState = 'current' | 'behind' | 'not-migrated';
+
+/** `version` is 0 for a table that was never migrated. */
+export function targetState(version: number, latest: number): TargetState {
+  if (version === 0) return 'not-migrated';
+  return version < latest ? 'behind' : 'current';
 }

@@ -117,6 +117,21 @@ export async function readTypeHistory(
   return history;
 }
 
+/** For each field that is retired now, the version that last retired it. */
+export function readRetirements(
+  registry: Registry,
+  keys: readonly string[],
+): Promise<(VersionRef & { readonly column_order: number })[]> {
+  return registry.query(
+    `SELECT f.object_key AS key, f.column_order, coalesce(
+         (SELECT max(e.version) + 1 FROM cfg.fields e
+          WHERE e.object_key = f.object_key AND e.column_order = f.column_order AND e.exported), f.added_in) AS version
+     FROM cfg.objects o JOIN cfg.fields f ON f.object_key = o.object_key AND f.version = o.current_version
+     WHERE o.object_key = ANY ($1::text[]) AND NOT f.exported`,
+    [keys],
+  );
+}
+
 function toField([
   column_order,
   added_in,

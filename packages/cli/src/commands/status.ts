@@ -1,4 +1,13 @@
-import { candidatesOf, hashConfig, readConfigSet, readHeads, readTargetVersions, readVersions } from '@cfg/applier';
+import {
+  candidatesOf,
+  hashConfig,
+  readConfigSet,
+  readHeads,
+  readTargetVersions,
+  readVersions,
+  type TargetState,
+  targetState,
+} from '@cfg/applier';
 import { compareText, goesTo, identity } from '@cfg/core';
 import type { CommonOptions, Result } from '../context.js';
 import { withProjectRegistry } from '../with-registry.js';
@@ -7,7 +16,7 @@ export interface TargetStatus {
   readonly target: string;
   /** The version that the table was last migrated to, or 0. */
   readonly version: number;
-  readonly state: 'current' | 'behind' | 'not-migrated';
+  readonly state: TargetState;
 }
 
 export interface ObjectStatus {
@@ -66,6 +75,5 @@ export function status(options: CommonOptions = {}): Promise<StatusResult> {
 }
 
 function targetStatus(target: string, version: number, latest: number): TargetStatus {
-  if (version === 0) return { target, version, state: 'not-migrated' };
-  return { target, version, state: version < latest ? 'behind' : 'current' };
+  return { target, version, state: targetState(version, latest) };
 }

@@ -30,20 +30,26 @@ export function history(options: ObjectOptions): Promise<HistoryResult> {
 export interface ShowOptions extends ObjectOptions {
   /** Defaults to the latest. */
   readonly version?: number | undefined;
+  /** `odcs` adds `contract`. */
+  readonly format?: 'odcs' | undefined;
 }
 
 export interface ShowResult extends Result, VersionInfo {
   readonly name: string;
   /** With every default filled in. It is valid as a config file. */
   readonly config: ObjectConfig;
+  /** The text of an Open Data Contract Standard file. */
+  readonly contract?: string | undefined;
 }
 
 export function show(options: ShowOptions): Promise<ShowResult> {
-  return withProjectRegistry(options, async ({ registry }) => {
+  return withProjectRegistry(options, async ({ registry, project, host }) => {
     const head = await requireHead(registry, options.name);
-    const { key: _key, config, ...info } = await requireVersion(registry, head, options.version ?? head.version);
+    const stored = await requireVersion(registry, head, options.version ?? head.version);
+    const { key: _key, config, ...info } = stored;
+    const contract = options.format && (await import('./contract.js')).writeContract(stored, project, host);
     const fields = config.fields.map(({ column_order: _order, added_in: _added, ...field }) => field);
-    return { success: true, name: head.name, ...info, config: { ...config, fields } };
+    return { success: true, name: head.name, ...info, config: { ...config, fields }, ...(contract && { contract }) };
   });
 }
 

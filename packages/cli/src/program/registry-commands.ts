@@ -20,11 +20,15 @@ export function addRegistryCommands(program: Command): void {
     }),
   );
 
-  defineCommand(program, 'show <name>', 'show a stored config', ['cfg show users --version 1'])
+  defineCommand(program, 'show <name>', 'show a stored config', [
+    'cfg show users --version 1',
+    'cfg show users --format odcs > users.odcs.yaml',
+  ])
     .option('--version <number>', 'this version (default: the latest)', versionNumber)
     .action(
-      action(async ({ common, finish }, flags: { version?: number }, name: string) => {
-        finish(await (await loadVersions()).show({ ...common, ...flags, name }), (await loadReporters()).reportShow);
+      action(async ({ common, format, finish }, flags: { version?: number }, name: string) => {
+        const options = { ...common, ...flags, name, format: format === 'odcs' ? format : undefined } as const;
+        finish(await (await loadVersions()).show(options), (await loadReporters()).reportShow);
       }),
     );
 

@@ -50,7 +50,14 @@ export function reportHistory({ versions }: HistoryResult, terminal: Terminal): 
   terminal.out(table([['VERSION', 'APPLIED (UTC)', 'AUTHOR', 'COMMIT', 'HASH', 'CHANGES'], ...rows]));
 }
 
-export function reportShow({ name, version, author, applied_at, config }: ShowResult, terminal: Terminal): void {
+export function reportShow(
+  { name, version, author, applied_at, config, contract }: ShowResult,
+  terminal: Terminal,
+): void {
+  if (contract !== undefined) {
+    terminal.out(contract);
+    return;
+  }
   const { fields, target_object_name: _name, ...settings } = config;
   const shown = Object.entries(settings).flatMap(([key, value]) => {
     const text = typeof value === 'object' && !Array.isArray(value) ? JSON.stringify(value) : [value].flat().join(', ');

@@ -10,6 +10,7 @@ export const hive: Engine = {
   title: 'Hive',
   schemes: ['hive', 'hive2'],
   storage: 'server',
+  server: { defaultPort: 10_000, schemaIsDatabase: true },
   limits,
   hasPartitionKeys: true,
   backslashEscapes: true,

@@ -21,6 +21,7 @@ export const mysql: Engine = {
   title: 'MySQL/MariaDB',
   schemes: ['mysql', 'mariadb'],
   storage: 'server',
+  server: { defaultPort: 3306, schemaIsDatabase: true },
   limits,
   backslashEscapes: true,
   defaultSchema: () => undefined,

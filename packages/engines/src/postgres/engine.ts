@@ -10,6 +10,7 @@ export const postgres: Engine = {
   title: 'PostgreSQL',
   schemes: ['postgres', 'postgresql'],
   storage: 'server',
+  server: { defaultPort: 5432, schemaIsDatabase: false },
   // Not the search path: for a user named cfg, that starts with the registry's own schema.
   defaultSchema: () => 'public',
   limits,

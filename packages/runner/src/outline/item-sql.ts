@@ -1,7 +1,7 @@
 import { groupBy } from '@cfg/engines';
 import type { Library } from '../library/library.js';
 import type { Written } from '../parse/section.js';
-import type { BlockPlan, ItemPlan, LookUp } from '../plan/plan.js';
+import { type BlockPlan, type ItemPlan, lookUpFor } from '../plan/plan.js';
 import type { PlannedPipeline } from '../plan/plan-pipeline.js';
 import { withGeneratorParts } from '../run/generated-statements.js';
 import { readStatements, type Statement } from './sql-statements.js';
@@ -29,8 +29,7 @@ export function readItemSql({ plan, uses }: PlannedPipeline, library: Library): 
   const bySection = groupBy(uses.flatMap(withGeneratorParts), ({ section }) => section);
   return plan.blocks.flatMap((block) =>
     block.items.map((item) => {
-      const lookUp: LookUp = (name) =>
-        item.lookUp?.(name, library) ?? item.section.texts.get(name) ?? library.lookUp(name);
+      const lookUp = lookUpFor(item, library);
       // Sections that are no items themselves are fragments of this one.
       const fragments = item.section.children.filter((child) => !block.items.some(({ section }) => section === child));
       const own = [item.section, ...fragments].flatMap((section) => bySection.get(section) ?? []);

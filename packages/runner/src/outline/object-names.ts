@@ -2,7 +2,7 @@ import { identity, type ObjectConfig } from '@cfg/core';
 import { groupBy } from '@cfg/engines';
 import { FILE, isRemote, NAMED, TABLE } from '../expand/expander.js';
 import { type Selectable, selectObjects } from '../objects/select-objects.js';
-import type { ItemPlan } from '../plan/plan.js';
+import { DEFAULT_FILE, type ItemPlan } from '../plan/plan.js';
 import type { Relation } from './sql-statements.js';
 
 /** An object as a pipeline's SQL names it: by its table in a target, or by its table or file in the source. */
@@ -14,7 +14,7 @@ export interface Sighting {
 /** Fills in what is known with no run: names and paths, but no date and no variable. */
 export function fillNames(text: string, item: ItemPlan, object: ObjectConfig | undefined): string {
   const table = item.table ?? (object ? object.target_object_name : item.name);
-  const { path = '<table>_{YYYYMMDD}.csv', folder = item.file ? undefined : '$TMP' } = item.file ?? {};
+  const { path, folder } = item.file ?? DEFAULT_FILE;
   const file = !folder || path.startsWith('/') || isRemote(path) ? path : `${folder.replace(/\/$/, '')}/${path}`;
   const fill = (outer: string, names: RegExp, value: string | undefined): string =>
     outer.replace(NAMED, (match, angled?: string, braced?: string) =>

@@ -26,18 +26,25 @@ export class PipelineOutline {
   }
 
   uses(): ObjectUse[] {
-    return this.items.flatMap(({ item, pieces }) => {
-      if (!item.active) return [];
-      const named = pieces.flatMap(({ statements, connection }) =>
-        statements
-          .flatMap(({ relations }) => relations)
-          .flatMap((relation) =>
-            this.names.sight(relation, fillNames(relation.name, item, undefined), connection, undefined),
-          ),
+    return this.items.flatMap((sql) => {
+      const { item } = sql;
+      const objects = new Set(
+        item.active ? [...this.names.boundTo(item, { retired: true }), ...this.namedBy(sql)] : [],
       );
-      const objects = new Set([...this.names.boundTo(item, { retired: true }), ...named.map(({ object }) => object)]);
       return [...objects].map((object) => ({ object, item: item.section.key, line: lineOf(item.section.at) }));
     });
+  }
+
+  /** The objects whose tables an item's SQL names outright. */
+  namedBy({ item, pieces }: ItemSql): ObjectConfig[] {
+    const sightings = pieces.flatMap(({ statements, connection }) =>
+      statements
+        .flatMap(({ relations }) => relations)
+        .flatMap((relation) =>
+          this.names.sight(relation, fillNames(relation.name, item, undefined), connection, undefined),
+        ),
+    );
+    return [...new Set(sightings.map(({ object }) => object))];
   }
 
   retiredFields(severityOf: (object: ObjectConfig, field: Field) => Severity | undefined): Diagnostic[] {

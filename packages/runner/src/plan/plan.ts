@@ -146,3 +146,9 @@ export function inMaintenance({ clean, drop, rows }: PlanFlags): boolean {
 export function lineOf({ source, span }: Place): number {
   return source.position(span.offset).line;
 }
+
+export const DEFAULT_FILE: FileSetting = { path: '<table>_{YYYYMMDD}.csv', folder: '$TMP' };
+
+export function lookUpFor(item: ItemPlan, library: Library): LookUp {
+  return (name) => item.lookUp?.(name, library) ?? item.section.texts.get(name) ?? library.lookUp(name);
+}

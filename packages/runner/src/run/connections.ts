@@ -18,6 +18,8 @@ import type { TimeLimit } from './phase.js';
 /** A connection string, understood but not yet opened. */
 export interface Destination {
   readonly engine: Engine;
+  readonly address: Address;
+  readonly schema: string | undefined;
   /** The project's target that it names, if it does. */
   readonly target: string | undefined;
   /** The database file, where all connections to it share one instance. */
@@ -86,6 +88,8 @@ function destination(address: Address, recipe: Recipe, host: Host, expand: (text
   const guards = isDuckdb ? DUCKDB_SECURITY.flatMap((name) => host.variables[name] || []).map(expand) : [];
   return {
     engine,
+    address,
+    schema: recipe.schema,
     target: recipe.target,
     sharedFile: isDuckdb && location !== '' ? location : undefined,
     inMemory: location === '',

@@ -9,7 +9,7 @@ import type { LogRecord, PinnedVersion, Subject } from '../logs/log-record.js';
 import type { RunLog } from '../logs/run-log.js';
 import { bindObject } from '../objects/object-values.js';
 import type { Pins } from '../objects/pre-run-hook.js';
-import type { BlockPlan, ItemPlan, StepPlan } from '../plan/plan.js';
+import { type BlockPlan, DEFAULT_FILE, type ItemPlan, lookUpFor, type StepPlan } from '../plan/plan.js';
 import type { SyncRun } from '../sync/sync-object.js';
 import type { Destination } from './connections.js';
 import { runLifecycle } from './lifecycle.js';
@@ -97,6 +97,22 @@ function attaches({ section }: ItemPlan, file: string): boolean {
   );
 }
 
+export function expanderFor(
+  { host, pins, library, referenceDate }: Run,
+  item: ItemPlan,
+  { engine, target = '' }: Destination,
+  object: StoredObject | undefined,
+): Expander {
+  return new Expander({
+    host,
+    clock: { reference: item.referenceDate ?? referenceDate, now: localNow },
+    table: item.table ?? (object ? undefined : item.name),
+    file: item.file ?? DEFAULT_FILE,
+    object: object && bindObject(object, pins.found.get(target)?.get(object.key), engine),
+    lookUp: lookUpFor(item, library),
+  });
+}
+
 async function runStep(
   run: Run,
   block: BlockPlan,
@@ -114,14 +130,7 @@ async function runStep(
     return undefined;
   }
 
-  const expander = new Expander({
-    host,
-    clock: { reference: item.referenceDate ?? run.referenceDate, now: localNow },
-    table: item.table ?? (object ? undefined : item.name),
-    file: item.file ?? { path: '<table>_{YYYYMMDD}.csv', folder: '$TMP' },
-    object: object && bindObject(object, pins.found.get(target ?? '')?.get(object.key), engine),
-    lookUp: (name) => item.lookUp?.(name, library) ?? item.section.texts.get(name) ?? library.lookUp(name),
-  });
+  const expander = expanderFor(run, item, destination, object);
   const signal = block.kind.savesLogs ? undefined : host.signal;
   const step = new StepRun({
     host,

@@ -5,6 +5,7 @@ import {
   type Diagnostic,
   displayPath,
   type Failure,
+  findProject,
   type Host,
   hasErrors,
   interrupted,
@@ -19,6 +20,8 @@ import { parseDate, yesterday } from '../expand/dates.js';
 import { ETL_STEPS } from '../kinds/etl.js';
 import { Library } from '../library/library.js';
 import { readLibrary } from '../library/read-library.js';
+import type { Lineage } from '../lineage/lineage.js';
+import { whyFailed, withLineage } from '../lineage/with-lineage.js';
 import type { LogListeners, LogRecord, PinnedVersion } from '../logs/log-record.js';
 import { RunLog } from '../logs/run-log.js';
 import { NO_PINS, type Pins, pinAndMigrate } from '../objects/pre-run-hook.js';
@@ -58,10 +61,22 @@ export interface RunOutcome {
 }
 
 /** `loadProject` is called only if the pipeline names an object or one of the project's connections. */
-export async function runPipeline(
+export function runPipeline(request: RunRequest, loadProject: () => Promise<Project>, host: Host): Promise<RunOutcome> {
+  const job = { type: 'PIPELINE' as const, dryRun: request.dryRun, name: () => jobName(request, host) };
+  return withLineage(host, job, (lineage) => execute(request, loadProject, host, lineage));
+}
+
+/** The same from whichever folder it is run. */
+function jobName({ pipeline }: RunRequest, { cwd }: Host): string {
+  const file = path.resolve(cwd, pipeline);
+  return displayPath(findProject(path.dirname(file)).root, file);
+}
+
+async function execute(
   request: RunRequest,
   loadProject: () => Promise<Project>,
   host: Host,
+  lineage: Lineage | undefined,
 ): Promise<RunOutcome> {
   const { dryRun = false, migrate = true } = request;
   const referenceDate = checkedFlags(request);
@@ -124,14 +139,16 @@ export async function runPipeline(
     destination: destinations.of,
     recordsToSave: () => [],
   };
-  const failures = await runBlocks(run, plan, new Set(items)).finally(() => {
+  const chosen = new Set(items);
+  const endJob = lineage?.startPipeline(jobName(request, host), { run, planned, library, items: chosen, project });
+  const failures = await runBlocks(run, plan, chosen).finally(() => {
     log.close();
     return syncing?.registry.close();
   });
   const stopper = host.signal?.aborted ? interrupted() : failures.find(({ kind }) => kind === 'unreachable');
   const success = failures.length === 0 && !stopper;
   if (project && pins.runId !== undefined) await recordEnd(project, pins.runId, success, host);
-  return {
+  const outcome = {
     success,
     objects: versionsOf(pins.objects),
     logs: log.records(),
@@ -139,6 +156,8 @@ export async function runPipeline(
     diagnostics,
     error: stopper && toFailure(stopper),
   };
+  endJob?.(whyFailed(outcome));
+  return outcome;
 }
 
 function checkedFlags({ date, steps = [] }: RunRequest): Date {

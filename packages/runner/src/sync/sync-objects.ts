@@ -3,6 +3,8 @@ import { type CfgError, type Failure, findEndpoint, type Host, interrupted, type
 import { withSession } from '@cfg/engines';
 import type { Step } from '@cfg/migrator';
 import { formatDate, yesterday } from '../expand/dates.js';
+import type { Lineage } from '../lineage/lineage.js';
+import { withLineage } from '../lineage/with-lineage.js';
 import type { LogListeners, LogRecord, PinnedVersion } from '../logs/log-record.js';
 import { RunLog } from '../logs/run-log.js';
 import { migrateEach } from '../objects/migrate-each.js';
@@ -34,7 +36,17 @@ export interface SyncOutcome {
 }
 
 /** Pins the objects' versions, migrates their tables, and syncs one after the other. */
-export async function syncObjects(request: SyncRequest, project: Project, host: Host): Promise<SyncOutcome> {
+export function syncObjects(request: SyncRequest, project: Project, host: Host): Promise<SyncOutcome> {
+  const job = { type: 'SYNC' as const, dryRun: request.dryRun, name: () => 'sync' };
+  return withLineage(host, job, (lineage) => execute(request, project, host, lineage));
+}
+
+async function execute(
+  request: SyncRequest,
+  project: Project,
+  host: Host,
+  lineage: Lineage | undefined,
+): Promise<SyncOutcome> {
   const { names = [], target, dryRun = false, migrate = true } = request;
   const targets = target === undefined ? project.targets : [findEndpoint(project, 'target', target)];
   const { syncObject } = await import('./sync-object.js');
@@ -64,7 +76,11 @@ export async function syncObjects(request: SyncRequest, project: Project, host: 
           object: name,
         };
         const about = { ...subject, ref: formatDate(yesterday()), objects: versionsOf([object]) };
-        failures.push(...(await syncObject(run, object, about, request)));
+        const first = log.length;
+        const endJob = lineage?.startSync(object, () => ({ project, host, target, records: log.records(first) }));
+        const failed = await syncObject(run, object, about, request);
+        endJob?.(failed[0]);
+        failures.push(...failed);
       }
     } finally {
       log.close();

@@ -65,7 +65,7 @@ export function planSync(object: StoredObject, project: Project, { fullRefresh, 
   };
 }
 
-function sourceOf({ config }: StoredObject, project: Project): Endpoint {
+export function sourceOf({ config }: StoredObject, project: Project): Endpoint {
   if (config.source !== undefined) return findEndpoint(project, 'source', config.source);
   const [only, another] = project.sources;
   if (only && !another) return only;

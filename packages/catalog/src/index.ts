@@ -1,0 +1,4 @@
+export type { Catalog } from './model.js';
+export * from './read/read-catalog.js';
+export * from './site.js';
+export * from './write-site.js';

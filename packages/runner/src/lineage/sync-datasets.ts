@@ -1,0 +1,57 @@
+import type { StoredObject } from '@cfg/applier';
+import { CfgError, goesTo, type Host, type Project } from '@cfg/core';
+import { addressOf } from '@cfg/engines';
+import type { LogRecord } from '../logs/log-record.js';
+import { sourceOf } from '../sync/sync-plan.js';
+import { type DatasetName, nameIn } from './dataset-names.js';
+import { facet, type LineageDataset, originOf, tableOf } from './facets.js';
+
+export interface Datasets {
+  readonly inputs: readonly LineageDataset[];
+  readonly outputs: readonly LineageDataset[];
+}
+
+export interface SyncFacts {
+  readonly project: Project;
+  readonly host: Host;
+  /** The only target that is loaded. */
+  readonly target?: string | undefined;
+  /** Those so far. */
+  readonly records: readonly LogRecord[];
+}
+
+export function syncDatasets(object: StoredObject, { project, host, target: only, records }: SyncFacts): Datasets {
+  const { target_object_name: table } = object.config;
+  const origin = declaredOrigin(object, project, host);
+  const outputs = project.targets
+    .filter(({ name }) => goesTo(object.config, name) && name === (only ?? name))
+    .flatMap(
+      (endpoint) =>
+        ifKnown(() => {
+          const rowCount = records.find(
+            (record) => record.object === table && record.target === endpoint.name && record.rows !== undefined,
+          )?.rows;
+          const outputStatistics = facet('OutputStatisticsOutputDatasetFacet', { rowCount });
+          return {
+            ...tableOf(object, nameIn(endpoint, table, host), addressOf(endpoint, host).engine, origin),
+            outputFacets: rowCount === undefined ? undefined : { outputStatistics },
+          };
+        }) ?? [],
+    );
+  return { inputs: origin ? [originOf(object, origin)] : [], outputs };
+}
+
+/** Where its config says that it comes from. */
+export function declaredOrigin(object: StoredObject, project: Project, host: Host): DatasetName | undefined {
+  return ifKnown(() => nameIn(sourceOf(object, project), object.config.source_object_name, host));
+}
+
+/** A connection that cannot be understood is left out. The run itself reports it. */
+export function ifKnown<T>(find: () => T): T | undefined {
+  try {
+    return find();
+  } catch (error) {
+    if (error instanceof CfgError) return undefined;
+    throw error;
+  }
+}
