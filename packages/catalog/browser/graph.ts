@@ -17,6 +17,7 @@ export function setUpGraphs(): void {
       graph.classList.toggle('following', id !== undefined);
       for (const part of [...edges, ...boxes]) part.classList.toggle('lit', lit.has(part.dataset.id ?? part));
     };
+    centre(graph);
     // On the frame, since Chromium makes an SVG element that listens for focus a tab stop.
     for (const type of ['pointerover', 'focusin'])
       graph.parentElement?.addEventListener(type, ({ target }) => light(target));
@@ -24,4 +25,10 @@ export function setUpGraphs(): void {
   }
   // Not every browser opens a fold for a link into it.
   addEventListener('hashchange', () => document.querySelector(':target')?.closest('details')?.setAttribute('open', ''));
+}
+
+/** On a narrow screen the graph starts at the page's own box. */
+function centre(graph: SVGElement): void {
+  const [frame, box] = [graph.parentElement, graph.querySelector('.here')?.getBoundingClientRect()];
+  if (frame && box) frame.scrollLeft = box.x + box.width / 2 - frame.getBoundingClientRect().x - frame.clientWidth / 2;
 }

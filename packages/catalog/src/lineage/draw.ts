@@ -59,12 +59,7 @@ function box(vertex: Vertex, { x, y, id }: { x: number; y: number; id: number },
   const { nodes } = vertex;
   const [first] = nodes;
   const isGroup = nodes.length > 1;
-  const note = isGroup
-    ? nodes
-        .slice(0, 5)
-        .map(({ label }) => label)
-        .join(', ')
-    : (first?.note ?? '');
+  const note = isGroup ? `${first?.label}, …` : (first?.note ?? '');
   const feeds = (from: Vertex): string[] =>
     [...from.after].flatMap((next) => (next.nodes.length > 0 ? [nameOf(next)] : feeds(next)));
   const spoken = `${nameOf(vertex)}: ${note}${vertex.after.size > 0 ? `. Feeds ${feeds(vertex).join(', ')}` : ''}`;
@@ -91,7 +86,7 @@ function members(vertex: Vertex, id: number, root: string): Html {
   const entries = vertex.nodes.map(
     ({ label, page }) => html`<li>${page ? html`<a href="${root + page}">${label}</a>` : label}</li>`,
   );
-  return html`<details class="fold"><summary>${nameOf(vertex)}, from ${vertex.nodes[0]?.label}</summary>
+  return html`<details class="fold"><summary>${nameOf(vertex)}: ${vertex.nodes[0]?.label} and the others</summary>
     <ul class="names" id="group-${id}">${entries}</ul></details>`;
 }
 

@@ -6,7 +6,7 @@ import type { Route } from '../lineage/routes.js';
 import type { Catalog, CatalogObject } from '../model.js';
 import type { Page } from './layout.js';
 import { objectBadges } from './object.js';
-import { badge, empty, NONE, STANDINGS, table, tagLinks, time } from './parts.js';
+import { badge, empty, markdownProse, NONE, STANDINGS, table, tagLinks, time } from './parts.js';
 import { outcome } from './runs.js';
 
 export function objectsPage(catalog: Catalog, builtAt: Date): Page {
@@ -64,7 +64,7 @@ export function pipelinesPage({ pipelines, runs, hasRegistry }: Catalog): Page {
     const last = runs.find((run) => run.pipeline === name);
     const description = blocks.find((block) => block.description)?.description;
     const cells: Content[] = [
-      html`<a class="name" href="${page}">${name}</a>${description && html`<p class="prose brief">${description}</p>`}`,
+      html`<a class="name" href="${page}">${name}</a>${markdownProse(description)}`,
       [...new Set(blocks.map(({ kind }) => kind))].map((kind) => badge(kind)),
       items.length,
       new Set(items.flatMap(({ bound, named }) => [...bound, ...named])).size,

@@ -58,6 +58,12 @@ export function prose(text: string | undefined): Html | undefined {
   return text ? html`<p class="prose">${text}</p>` : undefined;
 }
 
+/** Of Markdown, only `code` is understood. */
+export function markdownProse(text: string | undefined): Html | undefined {
+  const parts = text?.split(/`([^`]+)`/).map((part, index) => (index % 2 === 1 ? html`<code>${part}</code>` : part));
+  return text ? html`<p class="prose">${parts}</p>` : undefined;
+}
+
 export function sqlFold(summary: Content, sql: string): Html {
   return html`<details class="fold"><summary>${summary}</summary><pre><code>${sql}</code></pre></details>`;
 }

@@ -5,7 +5,7 @@ import { drawLineage } from '../lineage/draw.js';
 import type { Route } from '../lineage/routes.js';
 import type { Catalog, CatalogPipeline } from '../model.js';
 import type { Page } from './layout.js';
-import { badge, empty, facts, NONE, prose, section, some, sqlFold, table } from './parts.js';
+import { badge, empty, facts, markdownProse, NONE, section, some, sqlFold, table } from './parts.js';
 import { runsTable } from './runs.js';
 
 const ROOT = '../';
@@ -38,7 +38,7 @@ export function pipelinePage(catalog: Catalog, pipeline: CatalogPipeline, routes
 
 function blockCard(catalog: Catalog, { heading, description, kind, active, items }: BlockDescription): Html {
   return html`<div class="card block">
-    <div class="head"><h3>${heading} ${badge(kind, 'accent')}${!active && badge('Off')}</h3>${prose(description)}</div>
+    <div class="head"><h3>${heading} ${badge(kind, 'accent')}${!active && badge('Off')}</h3>${markdownProse(description)}</div>
     ${items.length > 0 && html`<ol class="steps">${items.map((item) => step(catalog, item, item.heading === heading))}</ol>`}
   </div>`;
 }
@@ -59,16 +59,16 @@ function step({ objects }: Catalog, item: ItemDescription, isWholeBlock: boolean
       8,
     );
   return html`<li><h4>${item.heading} ${!item.active && badge('Off')}<span class="muted">line ${item.line}</span></h4>
-    ${!isWholeBlock && prose(item.description)}
+    ${!isWholeBlock && markdownProse(item.description)}
     ${facts({ 'Runs for': links(item.bound), Uses: links(item.named), Reads: names(item.reads), Writes: names(item.writes) })}
-    ${item.sql.map(({ key, connection, text }) => sqlFold(html`<code>${key}</code>${connection && html` <span class="muted">on ${connection}</span>`}`, text))}
+    ${item.sql.map(({ key, name, connection, text }) => sqlFold(html`<code>${key}${name && `: ${name}`}</code>${connection && html` <span class="muted">on ${connection}</span>`}`, text))}
   </li>`;
 }
 
 function checksTable(checks: readonly CheckDescription[]): Html {
   const rows = checks.map(({ heading, description, message, expects, onlyWarns, fixes, sql }) => ({
     cells: [
-      html`${heading}${prose(message ?? description)}`,
+      html`${heading}${markdownProse(message ?? description)}`,
       expects,
       [fixes && badge('Fixes', 'accent'), onlyWarns ? badge('Warns', 'warn') : badge('Fails the run', 'bad')],
       html`<pre><code>${sql}</code></pre>`,
@@ -82,13 +82,13 @@ function documentTable({ heading, description, fields }: DocumentDescription, fi
   const rows = fields.map((field, index) => ({
     attributes: html`id="field-${firstField + index}"`,
     cells: [
-      html`<code class="name">${field.name}</code> ${!field.active && badge('Off')}${prose(field.description)}`,
+      html`<code class="name">${field.name}</code> ${!field.active && badge('Off')}${markdownProse(field.description)}`,
       code(field.type),
       field.owner ?? NONE,
       code(field.derivedFrom),
       code(field.expression),
     ],
   }));
-  return html`<div class="head bare"><h3>${heading}</h3>${prose(description)}</div>
+  return html`<div class="head bare"><h3>${heading}</h3>${markdownProse(description)}</div>
     ${table(`Fields of ${heading}`, ['Field', 'Type', 'Owner', 'Derived from', 'Expression'], rows)}`;
 }

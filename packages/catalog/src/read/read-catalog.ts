@@ -1,6 +1,8 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import {
   type Candidate,
+  type ConfigSet,
   createChecker,
   hashConfig,
   NO_BASELINE,
@@ -38,7 +40,8 @@ const OTHER_SOURCES: Readonly<Record<string, string>> = { file: 'Files', salesfo
 export async function readCatalog(project: Project, host: Host): Promise<Catalog> {
   const missing: string[] = [];
   const history = await historyInReach(project, host, missing);
-  const files = await soundConfigs(project, host, missing);
+  const configs = await readConfigSet(project, host);
+  const files = await soundConfigs(project, configs, host, missing);
   const [sources = [], targets = []] = [project.sources, project.targets].map((endpoints) =>
     endpoints.map((endpoint) => connectionOf(endpoint, host)),
   );
@@ -58,7 +61,7 @@ export async function readCatalog(project: Project, host: Host): Promise<Catalog
     host,
     missing,
   );
-  if (objects.size + pipelines.length === 0 && missing.length < 2) throw noConfigs(host.cwd, project.objectFolders);
+  if (objects.size + pipelines.length + configs.all.length === 0) throw noConfigs(host.cwd, project.objectFolders);
   return {
     title: path.basename(project.root),
     environment: project.environment,
@@ -87,8 +90,12 @@ async function historyInReach(project: Project, host: Host, missing: string[]): 
 }
 
 /** Those that say what they mean. A file that only breaks a rule of the project or a target's limit is still shown. */
-async function soundConfigs(project: Project, host: Host, missing: string[]): Promise<Map<string, Candidate>> {
-  const configs = await readConfigSet(project, host);
+async function soundConfigs(
+  project: Project,
+  configs: ConfigSet,
+  host: Host,
+  missing: string[],
+): Promise<Map<string, Candidate>> {
   const lenient = { ...project, targets: [], rules: { ...project.rules, requiredKeys: [], paramsSchema: undefined } };
   const findings = (await createChecker(lenient, host))(configs, NO_BASELINE);
   const faulty = new Set(
@@ -155,7 +162,7 @@ function objectOf(
       config.fields,
     versions: history?.versions ?? [],
     pending: isEdited ? diffConfigs(config, candidate.config) : [],
-    hasFile: candidate !== undefined,
+    hasFile: candidate !== undefined || fs.existsSync(path.join(root, history?.file ?? '')),
     tables: targets
       .filter((target) => goesTo(config, target.name))
       .map((target) => {

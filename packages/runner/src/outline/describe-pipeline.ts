@@ -4,7 +4,7 @@ import { assembleQuery, expressionOf, queryFields } from '../library/query-docum
 import type { Section } from '../parse/section.js';
 import { type Check, lineOf, lookUpFor } from '../plan/plan.js';
 import { type Dataset, flowOf } from './flows.js';
-import type { ItemSql } from './item-sql.js';
+import type { ItemSql, SqlPiece } from './item-sql.js';
 import { fillNames, type ObjectNames } from './object-names.js';
 import { PipelineOutline } from './pipeline-outline.js';
 
@@ -34,7 +34,7 @@ export interface ItemDescription extends Described {
   /** The objects that it runs for, and the others that its SQL names. */
   readonly bound: readonly ObjectConfig[];
   readonly named: readonly ObjectConfig[];
-  readonly sql: readonly { readonly key: string; readonly connection: string | undefined; readonly text: string }[];
+  readonly sql: readonly (Pick<SqlPiece, 'key' | 'name' | 'connection'> & { readonly text: string })[];
   /** What it reads that is no object's table. With `feeds`, it is where its bound objects come from. */
   readonly reads: readonly (Dataset & { readonly feeds: boolean })[];
   readonly writes: readonly Dataset[];
@@ -111,8 +111,9 @@ function describeItem(sql: ItemSql, outline: PipelineOutline): ItemDescription {
     active: item.active,
     bound,
     named: outline.namedBy(sql).filter((object) => !bound.includes(object)),
-    sql: pieces.map(({ key, connection, sql: { text } }) => ({
+    sql: pieces.map(({ key, name, connection, sql: { text } }) => ({
       key,
+      name,
       connection: connection && redactPatterns(connection),
       text: redactPatterns(text.trim()),
     })),

@@ -11,6 +11,8 @@ import { tokenise } from './sql-tokens.js';
 export interface SqlPiece {
   /** The key of the metadata, such as `load_sql`. */
   readonly key: string;
+  /** That of the fence or query document, unless the SQL stands in the metadata. */
+  readonly name: string | undefined;
   readonly sql: Written;
   /** As written. Absent for a new DuckDB in memory. */
   readonly connection: string | undefined;
@@ -39,11 +41,13 @@ export function readItemSql({ plan, uses }: PlannedPipeline, library: Library): 
         const step = item.steps[named];
         const connection = path[1] === 'source' ? step?.source : step?.connection;
         const name = statement.text.trim();
-        const sql = { section, ...(section.texts.get(name) ?? lookUp(name) ?? statement) };
+        const fence = section.texts.get(name) ?? lookUp(name);
+        const sql = { section, ...(fence ?? statement) };
         const phase = 1 - Number(/before|start|setup/.test(key)) + Number(/after|cleanup|_end/.test(key));
         return {
           order: step ? named * 3 + phase : -1,
           key,
+          name: fence && name,
           sql,
           connection: typeof connection === 'object' ? connection.text : undefined,
           statements: readStatements(tokenise(sql, lookUp)),
