@@ -90,10 +90,14 @@ function members(vertex: Vertex, id: number, root: string): Html {
     <ul class="names" id="group-${id}">${entries}</ul></details>`;
 }
 
-/** Cut in the middle, since names tend to differ at their ends. A wide character takes the room of two. */
+/** Cut in the middle, since names tend to differ at their ends. `room` counts small Latin letters. */
 function fitted(text: string, room: number): string {
   const characters = [...text];
-  const most = /[\u1100-\u11FF\u2E80-\uFFEF]/.test(text) ? Math.floor(room * 0.55) : room;
+  const widthOf = (character: string): number =>
+    (character >= '\u1100' && 1.8) || (/\p{Lu}/u.test(character) ? 1.25 : 1);
+  const most = Math.floor(
+    (room * characters.length) / characters.reduce((sum, character) => sum + widthOf(character), 0),
+  );
   const half = Math.floor((most - 1) / 2);
   return characters.length > most
     ? `${characters.slice(0, most - 1 - half).join('')}…${characters.slice(-half).join('')}`

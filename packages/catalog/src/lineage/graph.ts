@@ -13,7 +13,8 @@ export interface Vertex {
   readonly after: Set<Vertex>;
 }
 
-const MOST_BOXES = 16;
+const ROOMY = 16;
+const MOST_BOXES = 48;
 
 /** The vertices of each stage, from top to bottom. */
 export function buildGraph(routes: readonly Route[]): Vertex[][] {
@@ -61,7 +62,7 @@ function groupStage(routes: readonly Route[], stage: (typeof STAGES)[number]): M
   // The smallest groups are opened first, while there is room.
   let boxes = alike.length;
   const opened = alike.flatMap((group) => {
-    if (boxes + group.length - 1 > MOST_BOXES) return [group];
+    if (boxes + group.length - 1 > ROOMY) return [group];
     boxes += group.length - 1;
     return group.map((node) => [node]);
   });

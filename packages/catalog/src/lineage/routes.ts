@@ -111,7 +111,7 @@ function datasetNode(
   const engine = engineForScheme(schemeOf(connection));
   const database =
     /\b(?:dbname|database|db)=(\S+)/.exec(connection)?.[1] ??
-    /([^/:]+)\/?$/.exec(connection.replace(/[?;].*/, ''))?.[1];
+    /([^/:]+)\/?$/.exec(connection.replace(/^ATTACH\s+'/i, '').replace(/[?;'(].*/s, ''))?.[1];
   const node = connectionNode(
     side,
     known ?? { name: database ?? connection, engine, title: engine?.title ?? 'Database' },

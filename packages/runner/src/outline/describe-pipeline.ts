@@ -84,7 +84,7 @@ export function describePipeline(pipeline: StaticPipeline, objects: readonly Obj
 }
 
 function describeItem(sql: ItemSql, outline: PipelineOutline): ItemDescription {
-  const { item, pieces } = sql;
+  const { block, item, pieces } = sql;
   const bound = item.active ? outline.names.boundTo(item) : [];
   const [first] = bound;
   // For several objects, one pattern says more than each of their files.
@@ -117,7 +117,8 @@ function describeItem(sql: ItemSql, outline: PipelineOutline): ItemDescription {
       connection: connection && redactPatterns(connection),
       text: redactPatterns(text.trim()),
     })),
-    reads: item.active ? reads.map(hidden) : [],
+    // The records that a block saves come from a scratch file.
+    reads: item.active && !block.kind.savesLogs ? reads.map(hidden) : [],
     writes: item.active ? flow.writes.map(hidden) : [],
   };
 }
