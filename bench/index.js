@@ -2,10 +2,14 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { catalog, check, version } from './gate.js';
+import { hook, migrate } from './migrate.js';
+import { join, short, steps } from './pipelines.js';
+import { apply, history } from './registry.js';
 import { sync } from './sync.js';
 import { workbook } from './workbook.js';
 
-const BENCHMARKS = { workbook, sync };
+const BENCHMARKS = { version, check, catalog, apply, migrate, hook, history, steps, short, join, workbook, sync };
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.filter((name) => !Object.hasOwn(BENCHMARKS, name));

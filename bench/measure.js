@@ -2,32 +2,53 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { root } from '../scripts/shell.js';
 
-const ROUNDS = 5;
+export const CFG = [process.execPath, path.join(root, 'bin/cfg.js')];
+
+/** Multiplies the objects, steps or rows of every benchmark. */
+export const SCALE = Number(process.env.BENCH_SCALE ?? 1);
 
 /**
  * @typedef {object} Contender
  * @property {string} name
  * @property {string[]} command
- * @property {() => Promise<string>} result Reads back what the command made, and removes it.
+ * @property {Record<string, string>} [variables]
+ * @property {() => unknown} [prepare] Runs before each run, off the clock.
+ * @property {(stdout: string) => string | Promise<string>} result Reads back what the command made.
+ * @property {number} [within] cfg is to take at most this many times as long.
+ * @property {number} [outrun] cfg is to be at least this many times as fast.
  */
+
+/**
+ * A contender that takes part only when `variable` names its program.
+ * @param {string} variable
+ * @param {(program: string) => Contender} contender
+ */
+export function peer(variable, contender) {
+  const program = process.env[variable];
+  return program ? [contender(program)] : [];
+}
 
 /**
  * @param {Contender} contender
  * @param {string} folder
  */
-function runOnce({ name, command }, folder) {
-  const report = path.join(folder, 'peak-memory');
+function runOnce({ name, command, variables }, folder) {
+  const report = path.join(folder, '.peak-memory');
+  const inherited = Object.entries(process.env).filter(([key]) => !/^(CFG_|OPENLINEAGE_)/.test(key));
+  const env = { ...Object.fromEntries(inherited), TMPDIR: folder, ...variables };
   const started = performance.now();
-  const { status, stderr, error } = spawnSync('time', ['-f', '%M', '-o', report, ...command], {
+  const { status, stdout, stderr, error } = spawnSync('time', ['-f', '%M', '-o', report, ...command], {
     cwd: folder,
-    env: { ...process.env, TMPDIR: folder },
+    env,
     encoding: 'utf8',
+    maxBuffer: 2 ** 28,
   });
   const seconds = (performance.now() - started) / 1000;
   if (error) throw new Error(`The benchmarks need GNU time: ${error.message}`);
-  if (status !== 0) throw new Error(`${name} exited with ${status}:\n${stderr}`);
-  return { seconds, megabytes: (Number(fs.readFileSync(report, 'utf8')) * 1024) / 1e6 };
+  if (status !== 0) throw new Error(`${name} exited with ${status}:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`);
+  return { seconds, stdout, megabytes: (Number(fs.readFileSync(report, 'utf8')) * 1024) / 1e6 };
 }
 
 /** @param {number[]} values */
@@ -36,29 +57,41 @@ function median(values) {
 }
 
 /**
- * The first contender is ours. Every run must give the result `expected`.
+ * The first contender is ours. Every run must give the result `expected`, or else the same as our first run.
  * @param {string} title
  * @param {Contender[]} contenders
- * @param {{ folder: string, expected: string }} setting
+ * @param {{ folder: string, expected?: string, rounds?: number }} setting
  */
-export async function compare(title, contenders, { folder, expected }) {
+export async function compare(title, contenders, { folder, expected, rounds = 5 }) {
   const runs = contenders.map(() => /** @type {ReturnType<typeof runOnce>[]} */ ([]));
+  let wanted = expected;
   // The first round only warms the file cache.
-  for (let round = 0; round <= ROUNDS; round++) {
+  for (let round = 0; round <= Number(process.env.BENCH_ROUNDS ?? rounds); round++) {
     for (const [index, contender] of contenders.entries()) {
+      await contender.prepare?.();
       const run = runOnce(contender, folder);
-      const result = await contender.result();
-      if (result !== expected) throw new Error(`${contender.name} made ${result}, not ${expected}`);
+      const result = await contender.result(run.stdout);
+      wanted ??= result;
+      if (result !== wanted) throw new Error(`${contender.name} made ${result}, not ${wanted}`);
       if (round > 0) runs[index]?.push(run);
     }
   }
   console.log(`\n${title}`);
-  for (const [index, { name }] of contenders.entries()) {
+  for (const [index, contender] of contenders.entries()) {
     const own = runs[index] ?? [];
     const ratio = median(own.map(({ seconds }, round) => seconds / (runs[0]?.[round]?.seconds ?? Number.NaN)));
     const [seconds, peak] = [median(own.map((run) => run.seconds)), Math.max(...own.map((run) => run.megabytes))];
-    console.log(
-      `  ${name.padEnd(12)} ${seconds.toFixed(2).padStart(7)} s  ${ratio.toFixed(2).padStart(6)} x  ${peak.toFixed(0).padStart(5)} MB`,
-    );
+    const figures = `${seconds.toFixed(3).padStart(8)} s ${peak.toFixed(0).padStart(6)} MB`;
+    console.log(`  ${contender.name.padEnd(16)}${figures}  ${index > 0 ? verdict(contender, ratio) : ''}`.trimEnd());
   }
+}
+
+/**
+ * @param {Contender} contender
+ * @param {number} ratio Its time over ours.
+ */
+function verdict({ within, outrun }, ratio) {
+  if (within)
+    return `cfg takes ${(1 / ratio).toFixed(2)} times as long (goal ${within}: ${1 / ratio <= within ? 'met' : 'MISSED'})`;
+  return `takes ${ratio.toFixed(2)} times as long as cfg${outrun ? ` (goal ${outrun}: ${ratio >= outrun ? 'met' : 'MISSED'})` : ''}`;
 }

@@ -2,11 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { root } from '../scripts/shell.js';
-import { compare } from './measure.js';
+import { CFG, compare, SCALE } from './measure.js';
+import { psql, withPostgres } from './postgres.js';
 import { startService } from './services.js';
 
-const ROWS = Number(process.env.BENCH_ROWS ?? 5_000_000);
+const ROWS = 5_000_000 * SCALE;
 
 /** The datatype of each column, which PostgreSQL spells alike, and its value in row n. */
 const COLUMNS = {
@@ -33,15 +33,6 @@ pipeline = dlt.pipeline("orders", pipelines_dir="dlt", destination=dlt.destinati
 pipeline.run(rows, write_disposition="replace", loader_file_format="parquet")
 `;
 
-/**
- * @param {string} url
- * @param {string[]} statements
- */
-function psql(url, ...statements) {
-  const commands = statements.flatMap((sql) => ['-c', sql]);
-  return execFileSync('psql', ['-XqAt', '-v', 'ON_ERROR_STOP=1', ...commands, url], { encoding: 'utf8' }).trim();
-}
-
 /** @param {string} table */
 const checksum = (table) => `SELECT count(*), sum(hash_record_extended(r, 0)) FROM (SELECT ${LIST} FROM ${table}) r`;
 
@@ -61,19 +52,16 @@ function makeProject(folder, { registry, source, target }, extensions) {
     const config = { source_object_name: 'orders', target_object_name: name, export_type: 'full', fields: own };
     fs.writeFileSync(path.join(folder, `configs/${name}.json`), JSON.stringify(config));
   }
-  const cfg = ['env', `CFG_DUCKDB_EXTENSION_DIR=${extensions}`, process.execPath, path.join(root, 'bin/cfg.js')];
+  const cfg = ['env', `CFG_DUCKDB_EXTENSION_DIR=${extensions}`, ...CFG];
   for (const command of ['apply', 'migrate']) execFileSync('env', [...cfg, command], { cwd: folder, stdio: 'pipe' });
   return cfg;
 }
 
 /** @param {string} folder */
 export async function sync(folder) {
-  const [server, extensions] = [await startService('postgres'), await startService('extensions')];
-  try {
-    const [registry = '', source = '', target = ''] = ['registry', 'source', 'target'].map((name) => {
-      psql(server.url, `CREATE DATABASE ${name}`);
-      return new URL(name, server.url).href;
-    });
+  const extensions = await startService('extensions');
+  await withPostgres(async (fresh) => {
+    const [registry, source, target] = [fresh('registry'), fresh('source'), fresh('target')];
     const cfg = makeProject(folder, { registry, source, target }, extensions.url);
     psql(target, 'CREATE SCHEMA piped', 'CREATE TABLE piped.orders (LIKE cfg.orders INCLUDING ALL)');
     const pipe = `set -o pipefail; psql -Xc 'COPY orders TO STDOUT' "$0" | psql -X1 -c 'TRUNCATE piped.orders' -c 'COPY piped.orders FROM STDIN' "$1"`;
@@ -93,7 +81,7 @@ export async function sync(folder) {
     ]) {
       const values = Object.entries(COLUMNS).map(([name, [type, value]]) => `CAST(${value} AS ${type}) AS ${name}`);
       const create = `CREATE TABLE orders AS SELECT ${values.join(', ')} FROM generate_series(1, ${rows}::bigint) n`;
-      psql(source, 'SET client_min_messages = error', 'DROP TABLE IF EXISTS orders', create, 'VACUUM ANALYZE orders');
+      psql(source, 'DROP TABLE IF EXISTS orders', create, 'VACUUM ANALYZE orders');
       const contenders = programs.map(({ table, ...program }) => ({
         ...program,
         // No run pays for what the one before it left unwritten.
@@ -102,7 +90,5 @@ export async function sync(folder) {
       const title = `${rows.toLocaleString('en-US')} rows of 12 columns, ${reloads ? 'replacing as many' : 'into an empty table'}`;
       await compare(title, contenders, { folder, expected: psql(source, checksum('orders')) });
     }
-  } finally {
-    await server.stop?.();
-  }
+  });
 }

@@ -6,9 +6,9 @@ import { promisify } from 'node:util';
 import { DuckDBInstance } from '@duckdb/node-api';
 import yauzl from 'yauzl';
 import { root } from '../scripts/shell.js';
-import { compare } from './measure.js';
+import { CFG, compare, peer, SCALE } from './measure.js';
 
-const ROWS = Number(process.env.BENCH_ROWS ?? 100_000);
+const ROWS = 100_000 * SCALE;
 const DATA = `SELECT n AS id, 'Customer ' || (n * 7919 % 20011) AS customer, ['open', 'paid', 'late'][n % 3 + 1] AS status,
   md5(n::TEXT)[:16] AS reference, DATE '2024-01-01' + (n % 365)::INT AS day, TIMESTAMP '2024-01-01' + to_seconds(n * 317) AS seen_at,
   (n % 97)::INT AS units, (n * 31 % 100000) / 100 AS price, n / 8 AS weight, n % 2 = 0 AS is_new FROM range(${ROWS}) t(n)`;
@@ -60,16 +60,15 @@ export async function workbook(folder) {
   fs.writeFileSync(path.join(folder, 'report.md'), PIPELINE.replace('FOLDER', folder));
 
   const result = () => summary(path.join(folder, 'out.xlsx'));
-  const { ETLX_BIN } = process.env;
   await compare(
     `A workbook of ${ROWS.toLocaleString('en-US')} rows by 10 columns`,
     [
       {
         name: 'cfg',
-        command: [process.execPath, path.join(root, 'bin/cfg.js'), 'run', '--config', 'report.md'],
+        command: [...CFG, 'run', '--config', 'report.md'],
         result,
       },
-      ...(ETLX_BIN ? [{ name: 'ETLX', command: [ETLX_BIN, '--config', 'report.md'], result }] : []),
+      ...peer('ETLX_BIN', (program) => ({ name: 'ETLX', command: [program, '--config', 'report.md'], result })),
     ],
     { folder, expected: `${(ROWS + 1) * 10} cells, ${units} units` },
   );

@@ -61,7 +61,7 @@ describe('the command line', () => {
         '    |     ^^^^^^^^',
         '  help: Rename it to `datatype`.',
         '',
-        'Checked 1 config and 0 pipelines: 1 error.\n',
+        'Checked 1 config and 0 pipelines: 1 error. Add --fix to mend it.\n',
       ].join('\n'),
     });
   });

@@ -48,7 +48,7 @@ describe('check --fix', () => {
     };
     const broken = Object.entries(typos).reduce((text, [right, wrong]) => text.replace(right, wrong), YAML);
     const sandbox = new Sandbox({ 'configs/users.yaml': utf16(broken) });
-    expect((await sandbox.cfg('check')).stderr).toContain('Add --fix');
+    expect((await sandbox.cfg('check')).stdout).toContain('Add --fix');
     const { code, fixed, diagnostics } = await sandbox.json('check --fix');
     expect([code, fixed.length, diagnostics]).toEqual([0, 9, []]);
     expect(fs.readFileSync(sandbox.path('configs/users.yaml'))).toEqual(utf16(YAML));

@@ -66,7 +66,7 @@ function box(vertex: Vertex, { x, y, id }: { x: number; y: number; id: number },
   const shape = html`<title>${spoken}</title>
     <rect x="${x}" y="${y - BOX.height / 2}" width="${BOX.width}" height="${BOX.height}" rx="8"/>
     <circle cx="${x + 16}" cy="${y - 8}" r="4"/>
-    <text class="label" x="${x + 28}" y="${y - 4}">${fitted(nameOf(vertex), 22)}</text>
+    <text class="label" x="${x + 28}" y="${y - 4}">${fitted(nameOf(vertex), 23)}</text>
     <text class="note" x="${x + 28}" y="${y + 14}">${fitted(note, 27)}</text>`;
   const isHere = here !== undefined && first?.page === here && !isGroup;
   const href = isGroup ? `#group-${id}` : first?.page && !isHere && root + first.page;

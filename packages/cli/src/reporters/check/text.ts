@@ -18,9 +18,11 @@ export function reportCheck({ diagnostics, checked, review, fixed = [] }: CheckR
     renderDiagnostics(diagnostics, terminal.paint),
     rows.length > 0 ? `Changes against ${review?.against}:\n${table(rows)}${more}\n\n` : '',
     `Checked ${subject}: ${tally(diagnostics) || 'no findings'}.`,
+    fixable > 0
+      ? ` Add --fix to mend ${fixable === diagnostics.length ? (fixable > 1 && 'them') || 'it' : fixable}.`
+      : '',
   ];
   terminal.out(withoutCommands(parts.join('')));
-  if (fixable > 0) terminal.err(`Add --fix to mend ${count(fixable, 'finding')}.`);
 }
 
 export function describeFixed({ file, line, fix }: Diagnostic): string {
