@@ -3,6 +3,10 @@ import { defineConfig } from 'vitest/config';
 
 // Unit tests run on the source. The others run on the built command and library.
 const sources = [
+  {
+    find: '@cfg/core/metadata',
+    replacement: fileURLToPath(new URL('./packages/core/src/documents/metadata.ts', import.meta.url)),
+  },
   { find: /^@cfg\/(\w+)$/, replacement: fileURLToPath(new URL('./packages/$1/src/index.ts', import.meta.url)) },
 ];
 

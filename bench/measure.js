@@ -36,7 +36,8 @@ export function peer(variable, contender) {
  */
 function runOnce({ name, command, variables }, folder) {
   const report = path.join(folder, '.peak-memory');
-  const inherited = Object.entries(process.env).filter(([key]) => !/^(CFG_|OPENLINEAGE_)/.test(key));
+  // NODE_EXTRA_CA_CERTS can triple Node's own start-up, which would flatter every ratio to a floor.
+  const inherited = Object.entries(process.env).filter(([key]) => !/^(CFG_|OPENLINEAGE_|NODE_)/.test(key));
   const env = { ...Object.fromEntries(inherited), TMPDIR: folder, ...variables };
   const started = performance.now();
   const { status, stdout, stderr, error } = spawnSync('time', ['-f', '%M', '-o', report, ...command], {

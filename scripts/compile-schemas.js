@@ -25,8 +25,12 @@ const metadata = schemas.pipeline.anyOf.map((/** @type {{ $ref: string }} */ { $
   $ref.split('/').at(-1),
   `pipeline${$ref}`,
 ]);
-const code = standalone.default(ajv, { object: 'object', project: 'project', ...Object.fromEntries(metadata) });
-writeFileSync(
-  new URL('../packages/core/generated/validators.cjs', import.meta.url),
-  `${code}\nexports.schemas = ${JSON.stringify(schemas)};\n`,
-);
+const { pipeline, ...others } = schemas;
+for (const { file, exported, own } of [
+  { file: 'validators', exported: { object: 'object', project: 'project' }, own: others },
+  { file: 'metadata', exported: Object.fromEntries(metadata), own: { pipeline } },
+])
+  writeFileSync(
+    new URL(`../packages/core/generated/${file}.cjs`, import.meta.url),
+    `${standalone.default(ajv, exported)}\nexports.schemas = ${JSON.stringify(own)};\n`,
+  );

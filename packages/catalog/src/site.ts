@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import { groupBy } from '@cfg/engines';
 import { findRoutes } from './lineage/routes.js';
 import type { Catalog } from './model.js';
@@ -19,7 +20,7 @@ export type SiteFile = readonly [name: string, content: string];
 export function* siteFiles(catalog: Catalog, builtAt: Date): Generator<SiteFile> {
   const routes = findRoutes(catalog);
   for (const name of ASSETS)
-    yield [`assets/${name}`, fs.readFileSync(new URL(`catalog/${name}`, import.meta.url), 'utf8')];
+    yield [`assets/${name}`, fs.readFileSync(path.join(import.meta.dirname, 'catalog', name), 'utf8')];
   yield ['assets/search.js', searchScript(catalog)];
 
   const ofObject = groupBy(routes, ({ object }) => object?.page);

@@ -65,3 +65,14 @@ export function lockTimeout(host: Host, what: string): CfgError {
 export function interrupted(): CfgError {
   return new CfgError('refused', 'interrupted', 'Interrupted.');
 }
+
+/** The zone in which SQL and templates read a time that has none, and show one that has. Never the machine's. */
+export function timeZoneOf({ variables: { CFG_TIME_ZONE: timeZone } }: Host): string {
+  try {
+    return timeZone ? new Intl.DateTimeFormat('en-US', { timeZone }).resolvedOptions().timeZone : 'UTC';
+  } catch {
+    throw new CfgError('usage', 'bad-variable', `CFG_TIME_ZONE is \`${timeZone}\`, which is not a time zone.`, {
+      remedy: 'Use a name such as Europe/Lisbon.',
+    });
+  }
+}

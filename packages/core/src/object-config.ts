@@ -48,13 +48,17 @@ export interface ObjectConfig {
   readonly fields: readonly Field[];
 }
 
+const NEEDS_FOLDING = /[^ -@[-~]/;
+
 /** What a name of an object or field is compared by. */
 export function identity(name: string): string {
-  return name.normalize('NFC').toLowerCase();
+  return NEEDS_FOLDING.test(name) ? name.normalize('NFC').toLowerCase() : name;
 }
 
 export function fieldsByIdentity<F extends Field>(fields: readonly F[]): Map<string, F> {
-  return new Map(fields.map((field) => [identity(field.target_name), field]));
+  const found = new Map<string, F>();
+  for (const field of fields) found.set(identity(field.target_name), field);
+  return found;
 }
 
 export function includesName(names: readonly string[], name: string): boolean {
@@ -101,5 +105,7 @@ export function toFileForm(config: ObjectConfig): Record<string, unknown> {
 }
 
 function withoutUndefined(record: Record<string, unknown>): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(record).filter(([, value]) => value !== undefined));
+  const kept: Record<string, unknown> = {};
+  for (const key in record) if (record[key] !== undefined) kept[key] = record[key];
+  return kept;
 }

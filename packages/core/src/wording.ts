@@ -1,6 +1,11 @@
+/** `1,200`. The first use of `toLocaleString` takes 25 ms. */
+export function grouped(amount: number): string {
+  return String(amount).replace(/(?<!\.\d*)\B(?=(\d{3})+(?!\d))/g, ',');
+}
+
 /** `3 fields`, `1 field`. */
 export function count(amount: number, noun: string): string {
-  return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
+  return `${grouped(amount)} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 /** "`a`, `b` or `c`", cut short when the list is long. */

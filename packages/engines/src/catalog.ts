@@ -70,7 +70,8 @@ export interface Catalog {
 
 /** Finds by identity. Where an engine lets `A` and `a` coexist, the exact spelling wins. */
 export function nameIndex<T extends { readonly name: string }>(entries: readonly T[]): (name: string) => T | undefined {
-  const exact = new Map(entries.map((entry) => [entry.name, entry]));
+  const exact = new Map<string, T>();
+  for (const entry of entries) exact.set(entry.name, entry);
   let loose: Map<string, T> | undefined;
   return (name) => {
     const found = exact.get(name);

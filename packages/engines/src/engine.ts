@@ -1,6 +1,7 @@
 import type { Host, LogicalType } from '@cfg/core';
 import type { Catalog } from './catalog.js';
 import type { Connection } from './connection.js';
+import type { Spares } from './spares.js';
 import type { Loader } from './transfer/loader.js';
 import type { TableReader } from './transfer/reader.js';
 
@@ -26,6 +27,8 @@ export interface ConnectOptions {
   readonly withoutSchema?: boolean;
   /** A PostgreSQL database that is missing is created. */
   readonly createDatabase?: boolean;
+  /** Lets an engine in this process use an earlier connection's instance. Their owner closes them in the end. */
+  readonly spares?: Spares | undefined;
 }
 
 export interface InspectOptions {

@@ -21,6 +21,7 @@ export * from './postgres/engine.js';
 export * from './postgres/limits.js';
 export * from './quoting.js';
 export * from './server-url.js';
+export * from './spares.js';
 export * from './sql-text.js';
 export * from './sqlite/engine.js';
 export * from './sqlite/types.js';

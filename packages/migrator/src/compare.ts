@@ -1,5 +1,5 @@
 import { type StoredConfig, type StoredObject, tableFields } from '@cfg/applier';
-import { fieldsByIdentity, identity, isLossless, typeOf } from '@cfg/core';
+import { fieldsByIdentity, identity, includesName, isLossless, typeOf } from '@cfg/core';
 import { columnShape, type LiveColumn, type LiveTable, nameIndex } from '@cfg/engines';
 import { type Alteration, asLive, type Column, type CommentChange, type NewTable, type Widening } from './changes.js';
 import type { Dialect, Target } from './dialects/dialect.js';
@@ -20,18 +20,33 @@ export interface Comparison extends Alteration {
 export function wantedColumns({ engine, fitComment }: Dialect, config: StoredConfig): Column[] {
   return tableFields(config).map((field) => {
     const type = typeOf(field.datatype);
+    // Not spread, which takes Node 20 ten times as long.
+    const { name, isKey, isPartition } = columnShape(config, field, type);
     return {
-      ...columnShape(config, field, type),
+      name,
+      type,
+      isKey,
+      isPartition,
       native: engine.nativeType(type),
       comment: field.description && fitComment(field.description, 'column'),
     };
   });
 }
 
+/** A migration asks for the same table at each look. */
+const tables: WeakMap<StoredConfig, { readonly dialect: Dialect; readonly table: NewTable }> = new WeakMap();
+
 export function newTable(dialect: Dialect, config: StoredConfig): NewTable {
+  const known = tables.get(config);
+  const table = known?.dialect === dialect ? known.table : buildTable(dialect, config);
+  tables.set(config, { dialect, table });
+  return table;
+}
+
+function buildTable(dialect: Dialect, config: StoredConfig): NewTable {
   const columns = wantedColumns(dialect, config);
-  const find = nameIndex(columns);
-  const named = (names: readonly string[]): Column[] => names.flatMap((name) => find(name) ?? []);
+  const named = (names: readonly string[]): Column[] =>
+    names.flatMap((name) => columns.find((column) => identity(column.name) === identity(name)) ?? []);
   return {
     columns,
     primaryKey: named(config.primary_key),
@@ -97,9 +112,10 @@ export function compareTable(dialect: Dialect, table: LiveTable, state: TableSta
   for (const column of wanted.columns) {
     const live = findLive(column.name);
     if (!live) {
-      const followers = before?.fields.some(({ target_name }) => identity(target_name) === identity(column.name))
-        ? wanted.columns.slice(wanted.columns.indexOf(column) + 1)
-        : [];
+      const followers =
+        before === config || earlier?.has(identity(column.name))
+          ? wanted.columns.slice(wanted.columns.indexOf(column) + 1)
+          : [];
       add.push({
         ...column,
         stoodBefore: followers.map(({ name }) => findLive(name)).find((later) => later && !later.isPartition)?.name,
@@ -136,10 +152,10 @@ export function compareTable(dialect: Dialect, table: LiveTable, state: TableSta
 /** The fields that a rollback has dropped since the table's recorded version. A table that cfg never migrated loses nothing. */
 export function pendingDrops({ object, recorded }: Pick<TableState, 'object' | 'recorded'>): string[] {
   if (!recorded || recorded.version === object.version) return [];
-  const before = fieldsByIdentity(recorded.config.fields);
-  return object.config.fields
-    .filter(({ dropped, target_name }) => dropped && !before.get(identity(target_name))?.dropped)
-    .map((field) => field.target_name);
+  const droppedIn = ({ config }: StoredObject): string[] =>
+    config.fields.filter(({ dropped }) => dropped).map(({ target_name }) => target_name);
+  const before = droppedIn(recorded);
+  return droppedIn(object).filter((name) => !includesName(before, name));
 }
 
 /** What is still wrong with a table after its migration, if anything. */

@@ -4,7 +4,7 @@ import type { LiveTable, Lock } from '@cfg/engines';
 import type { OpenTarget, Target } from './dialects/dialect.js';
 import { type Execution, executeTasks, type Task } from './execute.js';
 import { type PlanOptions, planStep, type Step } from './plan.js';
-import { type Survey, surveyOffline, surveyTarget } from './survey.js';
+import { laggingTargets, type Survey, surveyOffline, surveyTarget } from './survey.js';
 import { offlineTarget, withTargets } from './targets.js';
 import { undoTasks } from './undo.js';
 
@@ -48,16 +48,19 @@ export async function migrateObjects(registry: Registry, request: MigrateRequest
   return withTargets(endpoints, host, { readOnly: mode === 'dry-run' }, async (targets) => {
     const plan = async (target: OpenTarget): Promise<TargetPlan<OpenTarget>> =>
       planTarget(await surveyTarget(registry, target, objects), request);
+    if (mode === 'dry-run') return summarise(await inOrder(targets, plan));
     // The first look takes no lock, so that the usual run, with nothing to do, waits for nobody.
-    const looks = await inOrder(targets, plan);
-    if (mode === 'dry-run') return summarise(looks);
+    const lagging = await laggingTargets(registry, objects, endpoints);
+    const looks = await inOrder(targets, async (target) => ({
+      target,
+      look: lagging.includes(target.endpoint) ? undefined : await plan(target),
+    }));
 
     const locks = new Map<string, Lock>();
     try {
       // Every target is locked and planned before any DDL runs.
-      const plans = await inOrder(looks, async (look) => {
-        const { target } = look.survey;
-        if (look.tasks.length === 0) return look;
+      const plans = await inOrder(looks, async ({ target, look }) => {
+        if (look?.tasks.length === 0) return look;
         const scope = target.dialect.lockScope(target);
         if (!locks.has(scope)) locks.set(scope, await target.dialect.lock(target, registry, host));
         return plan(target);

@@ -6,7 +6,7 @@ import {
   readVersions,
   type StoredObject,
 } from '@cfg/applier';
-import { fieldsByIdentity, goesTo, identity } from '@cfg/core';
+import { type Endpoint, fieldsByIdentity, goesTo, identity } from '@cfg/core';
 import { firstRow, nameIndex } from '@cfg/engines';
 import { compareTable, imaginedState, pendingDrops, type TableState } from './compare.js';
 import type { OpenTarget, Target } from './dialects/dialect.js';
@@ -24,12 +24,23 @@ export async function surveyTarget(
   target: OpenTarget,
   objects: readonly StoredObject[],
 ): Promise<Survey<OpenTarget>> {
-  const records = await readRecords(registry, target, objects);
-  const names = records.map(({ object }) => object.config.target_object_name);
-  const forRemoval = records.some((record) => pendingDrops(record).length > 0);
-  const catalog = await target.dialect.engine.inspect(target.connection, target.schema, names, { forRemoval });
+  const own = objects.filter(({ config }) => goesTo(config, target.endpoint.name));
+  const names = own.map(({ config }) => config.target_object_name);
+  const reading = readRecords(registry, target, own);
+  // Unless a column may have to go, the target need not wait for the registry.
+  const forRemoval =
+    own.some(({ config }) => config.fields.some(({ dropped }) => dropped)) &&
+    (await reading).some((record) => pendingDrops(record).length > 0);
+  const [records, catalog] = await Promise.all([
+    reading,
+    target.dialect.engine.inspect(target.connection, target.schema, names, { forRemoval }),
+  ]);
   const findTable = nameIndex(catalog.tables);
-  const found = records.map((record) => ({ ...record, live: findTable(record.object.config.target_object_name) }));
+  const found = records.map(({ object, recorded }) => ({
+    object,
+    recorded,
+    live: findTable(object.config.target_object_name),
+  }));
 
   // History is read only to explain a column whose type differs, so that 200 versions cost no more than 2.
   const puzzling = found.filter(
@@ -49,6 +60,22 @@ export async function surveyTarget(
     });
   }
   return { target, schemaExists: catalog.schemaExists, tables };
+}
+
+/** Those that have work by the registry's record alone. */
+export async function laggingTargets(
+  registry: Registry,
+  objects: readonly StoredObject[],
+  endpoints: readonly Endpoint[],
+): Promise<Endpoint[]> {
+  const records = await readTargetVersions(
+    registry,
+    objects.map(({ key }) => key),
+  );
+  const recorded = new Map(records.map(({ target, key, version }) => [`${target} ${key}`, version]));
+  return endpoints.filter(({ name }) =>
+    objects.some(({ key, version, config }) => goesTo(config, name) && (recorded.get(`${name} ${key}`) ?? 0) < version),
+  );
 }
 
 /** Looks into the columns that are to be dropped. */

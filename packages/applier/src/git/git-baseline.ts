@@ -27,7 +27,8 @@ export async function gitBaseline(project: Project, configs: ConfigSet, ref: str
   if (existing.length === 0) host.emit({ type: 'note', message: `${ref} has no configs, so every object is new.` });
 
   const [here, real] = [project.root, BaseTree.real(project.root)];
-  const local = (file: string): string => (isInside(real, file) ? here + file.slice(real.length) : file);
+  const local = (file: string): string =>
+    here !== real && isInside(real, file) ? here + file.slice(real.length) : file;
   const present = new Set(configs.all.map(({ file }) => file));
   const isUntouched = ({ file, isLink }: TreeFile): boolean =>
     !isLink && !tree.changed.has(file) && present.has(local(file));

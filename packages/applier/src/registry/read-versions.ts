@@ -4,19 +4,29 @@ import type { Head, StoredConfig, StoredField, StoredObject, VersionInfo, Versio
 
 const VERSION_INFO = `v.version, v.hash, v.author, v.git_commit AS commit, ${isoTime('v.applied_at')} AS applied_at, v.rollback`;
 
-type FieldRow = [
-  order: number,
-  added: number,
-  source: string | null,
-  expression: string | null,
-  name: string,
-  datatype: string,
-  exported: boolean,
-  dropped: boolean,
-  description: string | null,
-  owner: string | null,
-  tags: string[] | null,
-];
+/** What few fields have. */
+type Rarities = Pick<StoredField, 'exported' | 'dropped'> & {
+  readonly [Key in 'expression' | 'description' | 'owner' | 'tags']: StoredField[Key] | null;
+};
+
+/** The fields of a version as lists, which the server builds in a third of the time that a list for each field takes. */
+interface FieldLists {
+  /** Of each field its position, column_order and added_in, all separated by commas. */
+  readonly numbers: string;
+  readonly sources: readonly (string | null)[];
+  readonly names: readonly string[];
+  readonly datatypes: readonly string[];
+  /** By position. */
+  readonly rarities: Readonly<Record<string, Rarities>> | null;
+}
+
+const FIELD_LISTS = `
+  SELECT string_agg(concat_ws(',', position, column_order, added_in), ',') AS numbers, to_json(array_agg(source_name)) AS sources,
+    to_json(array_agg(target_name)) AS names, to_json(array_agg(datatype)) AS datatypes,
+    json_object_agg(position, json_build_object('exported', exported, 'dropped', dropped, 'expression', expression,
+      'description', description, 'owner', owner, 'tags', tags))
+      FILTER (WHERE NOT exported OR dropped OR num_nonnulls(expression, description, owner, tags) > 0) AS rarities
+  FROM (SELECT * FROM cfg.fields WHERE object_key = v.object_key AND version = v.version ORDER BY position) f`;
 
 /** All objects or, with `names`, those of them that exist. In the order of their keys. */
 export function readHeads(registry: Registry, names?: readonly string[]): Promise<Head[]> {
@@ -59,21 +69,16 @@ export async function unknownObject(registry: Registry, name: string): Promise<C
 /** In the order of `refs`, with one query. */
 export async function readVersions(registry: Registry, refs: readonly VersionRef[]): Promise<StoredObject[]> {
   if (refs.length === 0) return [];
-  const rows = await registry.query<
-    VersionInfo & { key: string; settings: Omit<StoredConfig, 'fields'>; fields: FieldRow[] }
-  >(
-    `SELECT v.object_key AS key, ${VERSION_INFO}, v.settings,
-       (SELECT json_agg(json_build_array(f.column_order, f.added_in, f.source_name, f.expression, f.target_name, f.datatype,
-          f.exported, f.dropped, f.description, f.owner, f.tags) ORDER BY f.position)
-        FROM cfg.fields f WHERE f.object_key = v.object_key AND f.version = v.version) AS fields
+  const rows = await registry.query<VersionInfo & FieldLists & { key: string; settings: Omit<StoredConfig, 'fields'> }>(
+    `SELECT v.object_key AS key, ${VERSION_INFO}, v.settings, lists.*
      FROM unnest($1::text[], $2::integer[]) WITH ORDINALITY AS wanted (object_key, version, place)
-     JOIN cfg.versions v USING (object_key, version) ORDER BY wanted.place`,
+     JOIN cfg.versions v USING (object_key, version), LATERAL (${FIELD_LISTS}) lists ORDER BY wanted.place`,
     [refs.map((ref) => ref.key), refs.map((ref) => ref.version)],
   );
-  return rows.map(({ settings, fields, ...info }) => ({
-    ...info,
-    config: { ...settings, fields: fields.map(toField) },
-  }));
+  return rows.map((row) => {
+    const { key, version, hash, author, commit, applied_at, rollback, settings } = row;
+    return { key, version, hash, author, commit, applied_at, rollback, config: { ...settings, fields: toFields(row) } };
+  });
 }
 
 export async function requireVersion(registry: Registry, head: Head, version: number): Promise<StoredObject> {
@@ -132,30 +137,22 @@ export function readRetirements(
   );
 }
 
-function toField([
-  column_order,
-  added_in,
-  source,
-  expression,
-  target_name,
-  datatype,
-  exported,
-  dropped,
-  description,
-  owner,
-  tags,
-]: FieldRow): StoredField {
-  return {
-    source_name: source ?? undefined,
-    expression: expression ?? undefined,
-    target_name,
-    datatype,
-    exported,
-    dropped,
-    description: description ?? undefined,
-    owner: owner ?? undefined,
-    tags: tags ?? [],
-    column_order,
-    added_in,
-  };
+function toFields({ numbers, sources, names, datatypes, rarities }: FieldLists): StoredField[] {
+  const triples: number[] = JSON.parse(`[${numbers}]`);
+  return names.map((target_name, index) => {
+    const rare = rarities?.[triples[index * 3] ?? 0];
+    return {
+      source_name: sources[index] ?? undefined,
+      expression: rare?.expression ?? undefined,
+      target_name,
+      datatype: datatypes[index] ?? '',
+      exported: rare?.exported ?? true,
+      dropped: rare?.dropped ?? false,
+      description: rare?.description ?? undefined,
+      owner: rare?.owner ?? undefined,
+      tags: rare?.tags ?? [],
+      column_order: triples[index * 3 + 1] ?? 0,
+      added_in: triples[index * 3 + 2] ?? 0,
+    };
+  });
 }

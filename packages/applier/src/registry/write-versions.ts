@@ -11,7 +11,7 @@ export interface NewVersion {
   readonly rollback?: RollbackRecord;
 }
 
-const ROWS_PER_INSERT = 20_000;
+const ROWS_PER_INSERT = 5000;
 
 /** The config as the version after `previous` stores it. */
 export function toStoredConfig(config: ObjectConfig, previous: StoredObject | undefined): StoredConfig {
@@ -20,7 +20,11 @@ export function toStoredConfig(config: ObjectConfig, previous: StoredObject | un
   let columns = earlier.size;
   const fields = config.fields.map((field) => {
     const old = earlier.get(identity(field.target_name));
-    return { ...field, column_order: old?.column_order ?? ++columns, added_in: old?.added_in ?? version };
+    // Node 20 takes many times as long for a spread that more keys follow.
+    return Object.assign({}, field, {
+      column_order: old?.column_order ?? ++columns,
+      added_in: old?.added_in ?? version,
+    });
   });
   return { ...config, fields };
 }
@@ -42,12 +46,9 @@ export async function appendVersions(
         file,
       },
       version: { ...place, hash, author: by.author, git_commit: by.commit, settings, rollback },
-      fields: fields.map((field, index) => ({
-        ...place,
-        position: index + 1,
-        ...field,
-        tags: field.tags.length > 0 ? field.tags : undefined,
-      })),
+      fields: fields.map((field, index) =>
+        Object.assign(field, place, { position: index + 1, tags: field.tags.length > 0 ? field.tags : undefined }),
+      ),
     };
   });
   await insertRows(

@@ -1,4 +1,4 @@
-import { count } from '@cfg/core';
+import { count, grouped } from '@cfg/core';
 import { groupBy } from '@cfg/engines';
 import { type Content, type Html, html } from '../html.js';
 import { drawLineage } from '../lineage/draw.js';
@@ -42,7 +42,7 @@ export function objectsPage(catalog: Catalog, builtAt: Date): Page {
   });
   const body = html`<h1>Objects</h1>
     <p class="lead">Every table that the project keeps, as of ${time(builtAt.toISOString())}.</p>
-    <dl class="figures">${Object.entries(figures).map(([name, amount]) => html`<div class="card"><dt>${name}</dt><dd>${amount.toLocaleString('en-US')}</dd></div>`)}</dl>
+    <dl class="figures">${Object.entries(figures).map(([name, amount]) => html`<div class="card"><dt>${name}</dt><dd>${grouped(amount)}</dd></div>`)}</dl>
     <div class="filter scripted"><input id="filter" type="search" placeholder="Filter by name, owner or #tag" aria-label="Filter the objects">
       <span id="shown" class="muted" role="status"></span></div>
     ${rows.length > 0 ? table('Objects', ['Object', 'Owner', 'Tags', 'Fields', 'Targets'], rows) : empty('The project has no objects.')}`;

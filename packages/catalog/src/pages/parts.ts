@@ -1,4 +1,5 @@
 import type { TargetState } from '@cfg/applier';
+import { grouped } from '@cfg/core';
 import { type Content, type Html, html } from '../html.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'accent' | '';
@@ -24,7 +25,7 @@ export function tagLinks(tags: readonly string[], root: string): Html[] {
 }
 
 export function section(title: string, content: Content, amount?: number): Html {
-  return html`<section><h2>${title}${amount !== undefined && html` <span class="muted">${amount.toLocaleString('en-US')}</span>`}</h2>${content}</section>`;
+  return html`<section><h2>${title}${amount !== undefined && html` <span class="muted">${grouped(amount)}</span>`}</h2>${content}</section>`;
 }
 
 export function empty(text: string): Html {
@@ -73,6 +74,6 @@ export function some(entries: readonly Html[], shown: number): Html {
   const rest = entries.slice(shown);
   const joined = (parts: readonly Html[]): Content => parts.map((part, index) => [index > 0 && ', ', part]);
   return rest.length > 1
-    ? html`${joined(entries.slice(0, shown))}<details class="fold"><summary>${rest.length.toLocaleString('en-US')} more</summary>${joined(rest)}</details>`
+    ? html`${joined(entries.slice(0, shown))}<details class="fold"><summary>${grouped(rest.length)} more</summary>${joined(rest)}</details>`
     : html`${joined(entries)}`;
 }

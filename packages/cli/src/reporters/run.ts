@@ -1,4 +1,4 @@
-import { count, type Diagnostic } from '@cfg/core';
+import { count, type Diagnostic, grouped } from '@cfg/core';
 import type { Step } from '@cfg/migrator';
 import { type LogRecord, progressLabel, type Subject, terminated } from '@cfg/runner';
 import type { RunOptions, RunResult } from '../commands/run.js';
@@ -142,7 +142,7 @@ function summaryTable(logs: readonly LogRecord[]): string {
   const rows = shown.map((record) => [
     title(record),
     record.outcome,
-    (record.nrows ?? record.rows)?.toLocaleString('en-US') ?? '',
+    [record.nrows ?? record.rows ?? []].flat().map(grouped).join(''),
     seconds(record),
     detail(record),
   ]);

@@ -1,4 +1,4 @@
-import type { HostEvent } from '@cfg/core';
+import { grouped, type HostEvent } from '@cfg/core';
 import { withoutCommands } from './layout.js';
 
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
@@ -58,7 +58,9 @@ export class Terminal {
 }
 
 export function describeRows({ done, total, perSecond }: HostEvent & { type: 'rows' }): string {
-  const [some, all, rate] = [done, total, Math.round(perSecond)].map((amount) => amount?.toLocaleString('en-US'));
+  const [some, all, rate] = [done, total, Math.round(perSecond)].map((amount) =>
+    amount === undefined ? amount : grouped(amount),
+  );
   return `${some}${all ? ` of ${all}` : ''} ${(total ?? done) === 1 ? 'row' : 'rows'}, ${rate} rows/s`;
 }
 

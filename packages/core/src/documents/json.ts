@@ -32,6 +32,9 @@ const SYNTAX: Readonly<Record<string, readonly [message: string, remedy: string]
   InvalidCharacter: ['This text holds a raw tab or control character.', 'Write a tab as \\t.'],
 };
 
+const SPACE = 32;
+const INEXACT_NUMBER = /\d(?:[\d.]{15}|[eE]\+?\d{3})/;
+
 /** JSON, with comments and trailing commas allowed. */
 export function parseJson(source: SourceFile, fragment: Fragment = wholeFile(source)): Parsed {
   const { text } = fragment;
@@ -67,19 +70,29 @@ export function parseJson(source: SourceFile, fragment: Fragment = wholeFile(sou
 function parsePlain(text: string): unknown {
   try {
     const value: unknown = JSON.parse(text);
-    const keysWritten = text.match(/"\s*:/g)?.length ?? 0;
-    return countKeys(value, 0) === keysWritten && !/\d[\d.]{15}|\d[eE]\+?\d{3}/.test(text) ? value : undefined;
+    return countKeys(value, 0) === keysWritten(text) && !INEXACT_NUMBER.test(text) ? value : undefined;
   } catch {
     return undefined;
   }
 }
 
+/** Never too few. A colon after an escaped quote counts too, which only sends a file the careful way. */
+function keysWritten(text: string): number {
+  let total = 0;
+  for (let colon = text.indexOf(':'); colon >= 0; colon = text.indexOf(':', colon + 1)) {
+    let before = colon - 1;
+    while (text.charCodeAt(before) <= SPACE) before--;
+    if (text.charAt(before) === '"') total++;
+  }
+  return total;
+}
+
 function countKeys(value: unknown, depth: number): number {
   if (typeof value !== 'object' || value === null) return 0;
   if (depth > MAX_NESTING) throw new RangeError();
-  const children = Object.values(value);
-  let total = Array.isArray(value) ? 0 : children.length;
-  for (const child of children) total += countKeys(child, depth + 1);
+  let total = 0;
+  if (Array.isArray(value)) for (const child of value) total += countKeys(child, depth + 1);
+  else for (const key in value) total += 1 + countKeys((value as Record<string, unknown>)[key], depth + 1);
   return total;
 }
 

@@ -1,36 +1,8 @@
 import compiled from '../../generated/validators.cjs';
-import type { Schema, Validator } from './schema.js';
+import type { Validator } from './schema.js';
 
 /** The schemas of schemas/, compiled by ajv at build time. */
 export const validators: Readonly<Record<'object' | 'project', Validator>> = {
   object: { schema: compiled.schemas.object, validate: compiled.object },
   project: { schema: compiled.schemas.project, validate: compiled.project },
 };
-
-/** The kinds of metadata fence that the pipeline schema defines. */
-export type MetadataShape =
-  | 'block'
-  | 'etlItem'
-  | 'qualityRule'
-  | 'stackedBlock'
-  | 'fragment'
-  | 'syncBlock'
-  | 'exportItem'
-  | 'scriptItem'
-  | 'actionItem'
-  | 'mailItem'
-  | 'logsBlock'
-  | 'requiresItem';
-
-export function metadataValidator(shape: MetadataShape): Validator {
-  return { schema: { ...compiled.schemas.pipeline, $ref: `#/definitions/${shape}` }, validate: compiled[shape] };
-}
-
-/** The keys of all kinds at once, for reading a fence before its kind is known. */
-export function anyMetadataSchema(): Schema {
-  const { definitions = {} }: Schema = compiled.schemas.pipeline;
-  return {
-    definitions,
-    properties: Object.assign({}, ...Object.values(definitions).map((definition) => definition.properties)),
-  };
-}

@@ -13,6 +13,7 @@ export type Decoded =
   | { readonly source?: undefined; readonly diagnostic: Diagnostic };
 
 const SAVE_AS_UTF8 = 'Save the file as UTF-8.';
+const UTF8 = new TextDecoder('utf-8', { ignoreBOM: true });
 const MARK = '\uFEFF';
 
 /** Reads UTF-8 and UTF-16, with or without a byte order mark. A legacy code page is named, never guessed. */
@@ -23,8 +24,9 @@ export function decodeText(name: string, bytes: Uint8Array): Decoded {
   if (isUtf32(bytes)) return fail('', 0, 'The file is saved as UTF-32, which cfg does not read.');
 
   const encoding = detectEncoding(bytes);
-  const raw = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
-  const text = raw.replace(/^\uFEFF+/, '').replace(/\r\r?\n|\r/g, '\n');
+  const raw = (encoding === 'utf-8' ? UTF8 : new TextDecoder(encoding, { ignoreBOM: true })).decode(bytes);
+  const unmarked = raw.replace(/^\uFEFF+/, '');
+  const text = raw.includes('\r') ? unmarked.replace(/\r\r?\n|\r/g, '\n') : unmarked;
   const damaged = text.indexOf('\uFFFD');
   if (damaged >= 0 && !isValid(bytes, encoding)) {
     const cause =

@@ -48,7 +48,7 @@ class DuckdbConnection implements Connection {
   }
 
   async execute(sql: string): Promise<number | undefined> {
-    return this.#guarded(async () => {
+    return this.#guarded(sql, async () => {
       let statements = await this.#connection.extractStatements(sql);
       let rows: number | undefined;
       for (let index = 0; index < statements.count; index++) {
@@ -73,7 +73,7 @@ class DuckdbConnection implements Connection {
   }
 
   async query<Row>(sql: string, parameters?: readonly unknown[]): Promise<Row[]> {
-    return this.#guarded(async () => {
+    return this.#guarded(sql, async () => {
       const reader = await this.#connection.runAndReadAll(sql, parameters as DuckDBValue[] | undefined);
       return reader.convertRowObjects(exactValue) as Row[];
     });
@@ -81,15 +81,15 @@ class DuckdbConnection implements Connection {
 
   /** The result is computed whole inside DuckDB, whose streaming mode reports an error halfway as the end of the rows. */
   async *stream(sql: string): AsyncGenerator<RowBatch> {
-    const result: DuckDBResult = await this.#guarded(() => this.#connection.run(sql));
+    const result: DuckDBResult = await this.#guarded(sql, () => this.#connection.run(sql));
     const columns = result.columnNames().map((name, index) => ({ name, kind: kindOf(result.columnTypeId(index)) }));
     yield { columns, rows: [] };
     for await (const chunk of result) yield { columns, rows: rowsOf(chunk) };
   }
 
   async another(): Promise<Connection> {
-    const { instance } = this.#lease;
-    return new DuckdbConnection(await instance.connect(), { instance, release: () => undefined }, this.#host);
+    const lease = this.#lease;
+    return new DuckdbConnection(await lease.instance.connect(), { ...lease, release: () => undefined }, this.#host);
   }
 
   async useSchema(schema: string): Promise<void> {
@@ -111,10 +111,11 @@ class DuckdbConnection implements Connection {
     if (this.#isClosed) return;
     this.#isClosed = true;
     this.#connection.closeSync();
-    this.#lease.release();
+    await this.#lease.release();
   }
 
-  async #guarded<T>(work: () => Promise<T>): Promise<T> {
+  async #guarded<T>(sql: string, work: () => Promise<T>): Promise<T> {
+    this.#lease.traces.note(sql);
     this.#running = {};
     try {
       return await work();

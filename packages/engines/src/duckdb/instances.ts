@@ -1,20 +1,31 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { describeFileError, type Host, messageOf, waitForLock } from '@cfg/core';
+import { describeFileError, type Host, messageOf, timeZoneOf, waitForLock } from '@cfg/core';
 import { type DuckDBInstance, DuckDBInstanceCache } from '@duckdb/node-api';
-import { cannotConnect } from '../connection.js';
+import { cannotConnect, SqlError } from '../connection.js';
 import type { Address, ConnectOptions } from '../engine.js';
+import { singleQuoted } from '../quoting.js';
+import { Traces } from './traces.js';
 
 export const FILE_IN_USE: RegExp = /Could not set lock|being used by another process|Unique file handle conflict/;
 
+type Settings = Record<string, string>;
+
 export interface Lease {
   readonly instance: DuckDBInstance;
-  release(): void;
+  /** Must hear of all SQL before it runs. */
+  readonly traces: Traces;
+  release(): void | Promise<void>;
 }
+
+/** A file that has been open for longer is closed after its step, to let other processes in. */
+const KEEP_FILE_MS = 2000;
 
 interface OpenFile {
   readonly instance: Promise<DuckDBInstance>;
   readonly readOnly: boolean;
+  readonly traces: Traces;
+  readonly since: number;
   users: number;
 }
 
@@ -24,16 +35,33 @@ const openFiles: Map<string, OpenFile> = new Map();
 /** Instances from one cache know of each other's files, so they refuse to ATTACH one that is open here. */
 const instances: DuckDBInstanceCache = new DuckDBInstanceCache();
 
-export async function leaseInstance(
-  address: Address,
-  host: Host,
-  { readOnly = false }: ConnectOptions,
-): Promise<Lease> {
+export function leaseInstance(address: Address, host: Host, options: ConnectOptions): Promise<Lease> {
   const settings = { ...extensionSettings(host), ...address.settings };
-  if (address.location === '' || (readOnly && !fs.existsSync(address.location))) {
-    const instance = await open(':memory:', settings, address.label, host);
-    return { instance, release: () => instance.closeSync() };
-  }
+  const inMemory = address.location === '' || (options.readOnly && !fs.existsSync(address.location));
+  return (inMemory ? leaseMemory : leaseFile)(address, settings, host, options);
+}
+
+async function leaseMemory(
+  { label }: Address,
+  settings: Settings,
+  host: Host,
+  { spares }: ConnectOptions,
+): Promise<Lease> {
+  const key = JSON.stringify(settings);
+  const instance = spares?.take<DuckDBInstance>(key) ?? (await open(':memory:', settings, label, host));
+  const traces = new Traces();
+  const release = async (): Promise<void> => {
+    if (spares && (await traces.clear(instance, { inMemory: true })))
+      spares.keep(key, instance, () => instance.closeSync());
+    else instance.closeSync();
+  };
+  return { instance, traces, release };
+}
+
+async function leaseFile(address: Address, settings: Settings, host: Host, options: ConnectOptions): Promise<Lease> {
+  const { readOnly = false, spares } = options;
+  const spare = spares?.take<Lease>(address);
+  if (spare) return spare;
   const file = realPath(address);
   const shared = await waitForLock(host, address.label, async () => {
     let entry = openFiles.get(file);
@@ -41,6 +69,8 @@ export async function leaseInstance(
     entry ??= {
       instance: open(file, readOnly ? { ...settings, access_mode: 'READ_ONLY' } : settings, address.label, host),
       readOnly,
+      traces: new Traces(),
+      since: performance.now(),
       users: 0,
     };
     openFiles.set(file, entry);
@@ -50,7 +80,15 @@ export async function leaseInstance(
   const leave = (): boolean => --shared.users === 0 && openFiles.delete(file);
   try {
     const instance = await shared.instance;
-    return { instance, release: () => void (leave() && instance.closeSync()) };
+    const { traces, since } = shared;
+    const close = (): void => void (leave() && instance.closeSync());
+    const release = async (): Promise<void> => {
+      const mayStay = spares && shared.users === 1 && performance.now() - since < KEEP_FILE_MS;
+      if (mayStay && (await traces.clear(instance, { inMemory: false }))) spares.keep(address, lease, close);
+      else close();
+    };
+    const lease: Lease = { instance, traces, release };
+    return lease;
   } catch (error) {
     leave();
     throw error;
@@ -81,8 +119,9 @@ function realPath({ location, label }: Address): string {
   }
 }
 
-function open(file: string, settings: Record<string, string>, label: string, host: Host): Promise<DuckDBInstance> {
-  return waitForLock(host, label, async () => {
+async function open(file: string, settings: Settings, label: string, host: Host): Promise<DuckDBInstance> {
+  const zone = timeZoneOf(host);
+  const instance = await waitForLock(host, label, async () => {
     try {
       return await instances.getOrCreateInstance(file, settings);
     } catch (error) {
@@ -90,4 +129,13 @@ function open(file: string, settings: Record<string, string>, label: string, hos
       throw cannotConnect(label, messageOf(error), 'Check the path, its permissions and the options after "?".');
     }
   });
+  // DuckDB would take both from the machine: under a Thai locale, the year 2025 is 2568.
+  const connection = await instance.connect();
+  await connection
+    .run(`SET GLOBAL Calendar = 'gregorian'; SET GLOBAL TimeZone = ${singleQuoted(zone)}`)
+    .catch((error: unknown) =>
+      settings.lock_configuration ? undefined : Promise.reject(new SqlError(messageOf(error))),
+    )
+    .finally(() => connection.closeSync());
+  return instance;
 }

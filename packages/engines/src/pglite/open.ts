@@ -6,7 +6,7 @@ import { cannotConnect, SqlError, type SqlSession } from '../connection.js';
 import { lockFile } from '../file-lock.js';
 
 /** A data folder as initdb leaves it, made at build time. Unpacking it is several times faster than initdb. */
-const SEED = new URL('./pglite-seed.tgz', import.meta.url);
+const SEED = path.join(import.meta.dirname, 'pglite-seed.tgz');
 
 export function pgliteExists(folder: string): boolean {
   return fs.existsSync(path.join(folder, 'PG_VERSION'));

@@ -25,16 +25,24 @@ const RELATIONS = `
   UNION ALL SELECT '0', t.typname, 'c', NULL FROM pg_catalog.pg_type t JOIN pg_catalog.pg_namespace n ON n.oid = t.typnamespace
   WHERE n.nspname = $1 AND t.typtype IN ('e', 'd', 'r', 'm')`;
 
+// One row a table, with the names and the types as lists: a row for each column takes the driver several times as long.
 const COLUMNS = `
-  SELECT a.attrelid::text AS id, a.attname AS name, a.attisdropped AS dropped, d.description AS comment,
-    pg_catalog.format_type(a.atttypid, a.atttypmod) AS type,
-    CASE WHEN a.attcollation NOT IN (0, 100) THEN
-      (SELECT o.collnamespace::regnamespace || '.' || quote_ident(o.collname) FROM pg_catalog.pg_collation o WHERE o.oid = a.attcollation)
-    END AS collation
-  FROM pg_catalog.pg_attribute a
-  LEFT JOIN pg_catalog.pg_description d ON d.objoid = a.attrelid AND d.classoid = 'pg_class'::regclass AND d.objsubid = a.attnum
-  WHERE a.attrelid = ANY ($1::oid[]) AND a.attnum > 0
-  ORDER BY a.attrelid, a.attnum`;
+  SELECT id::text, c.*,
+    (SELECT json_object_agg(a.attname, d.description) FROM pg_catalog.pg_description d
+     JOIN pg_catalog.pg_attribute a ON a.attrelid = d.objoid AND a.attnum = d.objsubid
+     WHERE d.objoid = id AND d.classoid = 'pg_class'::regclass AND d.objsubid > 0) AS comments
+  FROM unnest($1::oid[]) id, LATERAL (
+    SELECT to_json(array_agg(name) FILTER (WHERE NOT dropped)) AS names,
+      to_json(array_agg(type) FILTER (WHERE NOT dropped)) AS types,
+      count(*) FILTER (WHERE dropped)::integer AS dropped,
+      json_object_agg(name,
+        (SELECT o.collnamespace::regnamespace || '.' || quote_ident(o.collname) FROM pg_catalog.pg_collation o WHERE o.oid = attcollation)
+      ) FILTER (WHERE attcollation NOT IN (0, 100)) AS collations
+    FROM (
+      SELECT attname::text AS name, pg_catalog.format_type(atttypid, atttypmod) AS type, attisdropped AS dropped, attcollation
+      FROM pg_catalog.pg_attribute WHERE attrelid = id AND attnum > 0 ORDER BY attnum
+    ) a
+  ) c`;
 
 const DEPENDENTS = `
   SELECT DISTINCT d.refobjid::text AS id, a.attname AS column,
@@ -67,13 +75,14 @@ interface RelationRow {
   comment: string | null;
 }
 
-interface ColumnRow {
+/** A list or a map that would be empty is null. */
+interface ColumnsRow {
   id: string;
-  name: string;
-  dropped: boolean;
-  comment: string | null;
-  type: string;
-  collation: string | null;
+  names: string[] | null;
+  types: string[] | null;
+  dropped: number;
+  comments: Record<string, string> | null;
+  collations: Record<string, string> | null;
 }
 
 interface DependentRow {
@@ -94,26 +103,29 @@ export async function inspect(
   const relations = found.filter((row) => row.id !== null && wanted.has(identity(row.name)));
   if (relations.length === 0) return { schemaExists: found.length > 0, tables: [] };
   const ids = [relations.map((row) => row.id)];
-  const columns = groupBy(await connection.query<ColumnRow>(COLUMNS, ids), (row) => row.id);
+  const columns = groupBy(await connection.query<ColumnsRow>(COLUMNS, ids), (row) => row.id);
   const dependents = groupBy(await connection.query<DependentRow>(DEPENDENTS, ids), (row) => row.id);
   const tables = relations.map((row): LiveTable => {
-    const slots = columns.get(row.id ?? '') ?? [];
-    const present = slots.filter((column) => !column.dropped);
+    const [own] = columns.get(row.id ?? '') ?? [];
     return {
       name: row.name,
       kind: KINDS[row.kind] ?? 'relation',
       comment: row.comment ?? undefined,
-      columns: present.map(({ name, type, comment, collation }) => ({
+      columns: (own?.names ?? []).map((name, index) => ({
         name,
-        type,
-        comment: comment ?? undefined,
-        collation: collation ?? undefined,
+        type: own?.types?.[index] ?? '',
+        comment: entryOf(own?.comments, name),
+        collation: entryOf(own?.collations, name),
       })),
       dependents: (dependents.get(row.id ?? '') ?? []).flatMap(({ kind, name, column }) =>
         name === null ? [] : [{ kind, name, columns: [column] }],
       ),
-      droppedColumns: slots.length - present.length,
+      droppedColumns: own?.dropped ?? 0,
     };
   });
   return { schemaExists: true, tables };
+}
+
+function entryOf(map: Record<string, string> | null | undefined, name: string): string | undefined {
+  return map && Object.hasOwn(map, name) ? map[name] : undefined;
 }

@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { CfgError, describeFileError, type Host } from '@cfg/core';
+import { CfgError, describeFileError, type Host, type Variables } from '@cfg/core';
 import {
   allRecords,
   type Connection,
@@ -21,7 +21,7 @@ const KINDS: Readonly<Record<string, ResultColumn['kind']>> = {
   timestamp: 'timestamp',
 };
 
-const WORKER = new URL('./worker.js', import.meta.url);
+const WORKER = path.join(import.meta.dirname, 'worker.cjs');
 
 /** Starting a process costs more than most steps, so one that is done waits here for the next connection. */
 const idle: Set<ChildProcess> = new Set();
@@ -32,7 +32,9 @@ export async function connect(
   { readOnly = false }: ConnectOptions = {},
 ): Promise<Connection> {
   const file = location === '' || (readOnly && !fs.existsSync(location)) ? ':memory:' : location;
-  const connection = new SqliteConnection({ call: 'open', file, timeout: host.lockTimeoutMs });
+  // The worker opens no connection, and reading the certificates can take longer than all the rest of its start.
+  const variables = host.ownsProcess ? { ...host.variables, NODE_EXTRA_CA_CERTS: undefined } : undefined;
+  const connection = new SqliteConnection({ call: 'open', file, timeout: host.lockTimeoutMs }, variables);
   try {
     if (file === location) fs.mkdirSync(path.dirname(file), { recursive: true });
     // SQLite reads nothing until it must, and so would not yet notice a file that is not a database.
@@ -46,10 +48,12 @@ export async function connect(
 
 class SqliteConnection implements Connection {
   readonly #opening: Request;
+  readonly #variables: Variables | undefined;
   #worker: ChildProcess | undefined;
   #busy: boolean = false;
 
-  constructor(opening: Request) {
+  constructor(opening: Request, variables: Variables | undefined) {
+    this.#variables = variables;
     this.#opening = opening;
   }
 
@@ -96,7 +100,7 @@ class SqliteConnection implements Connection {
 
   async #call(request: Request): Promise<Reply> {
     const fresh = this.#worker === undefined;
-    const worker = this.#worker ?? takeWorker();
+    const worker = this.#worker ?? takeWorker(this.#variables);
     this.#worker = worker;
     if (fresh) await this.#call(this.#opening);
     this.#busy = true;
@@ -117,10 +121,15 @@ class SqliteConnection implements Connection {
   }
 }
 
-function takeWorker(): ChildProcess {
+function takeWorker(variables: Variables | undefined): ChildProcess {
   const [waiting] = [...idle].filter((worker) => worker.connected);
   if (!waiting)
-    return fork(WORKER, { serialization: 'advanced', stdio: ['ignore', 'ignore', 'ignore', 'ipc'], execArgv: [] });
+    return fork(WORKER, {
+      serialization: 'advanced',
+      stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      execArgv: [],
+      env: variables,
+    });
   idle.delete(waiting);
   waiting.ref();
   waiting.channel?.ref();

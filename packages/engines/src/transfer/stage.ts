@@ -24,7 +24,7 @@ export class Stage {
     const connection = await duckdb.connect({ engine: duckdb, location: '', label: 'DuckDB' }, host);
     try {
       await connection.execute(
-        `SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET preserve_insertion_order = false;
+        `SET TimeZone = 'UTC'; SET preserve_insertion_order = false;
          SET temp_directory = ${singleQuoted(path.join(folder, 'spill'))};
          SET memory_limit = ${singleQuoted(host.variables.CFG_SYNC_MEMORY || DEFAULT_MEMORY)}`,
       );

@@ -8,6 +8,11 @@ const { quoteName, quoteText } = sqlite;
 const WAIT_MS = 5000;
 const ROWS_PER_INSERT = 200;
 
+/** SQLite runs in a process of its own, which can start while the first block runs. */
+export async function prepareStore(host: Host): Promise<void> {
+  await (await sqlite.connect({ engine: sqlite, location: '', label: 'the log file' }, host)).close();
+}
+
 /** Appends to the table `logs` of ETLX's own log file, adding the columns that it lacks. It needs no DuckDB extension. */
 export async function storeRecords(records: readonly LogRecord[], host: Host): Promise<void> {
   const location = path.resolve(host.cwd, host.variables.ETL_TMPDIR || os.tmpdir(), 'etlx_logs.db');

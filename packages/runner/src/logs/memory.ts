@@ -16,6 +16,7 @@ export class MemoryGauge {
   readonly #observer: PerformanceObserver | undefined;
   #last: Memory = { alloc: 0, total: 0, sys: 0, collections: 0 };
   #collections: number = 0;
+  #readAt: number = Number.NEGATIVE_INFINITY;
 
   /** Disabled, it reads as zeros. */
   constructor(enabled: boolean) {
@@ -27,7 +28,9 @@ export class MemoryGauge {
   }
 
   read(): Memory {
-    if (!this.#observer) return this.#last;
+    // A reading takes a system call, and one record often begins just as another ends.
+    if (!this.#observer || performance.now() - this.#readAt < 1) return this.#last;
+    this.#readAt = performance.now();
     const { heapUsed, rss } = process.memoryUsage();
     const alloc = heapUsed / MIB;
     this.#last = {

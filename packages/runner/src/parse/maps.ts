@@ -1,5 +1,4 @@
 import {
-  anyMetadataSchema,
   type Document,
   escapeRegExp,
   type Fragment,
@@ -12,6 +11,7 @@ import {
   type SourceFile,
   type Span,
 } from '@cfg/core';
+import { anyMetadataSchema } from '@cfg/core/metadata';
 import { mendLooseYaml } from './loose-yaml.js';
 import type { MapLanguage } from './section.js';
 

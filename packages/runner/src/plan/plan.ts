@@ -1,4 +1,5 @@
-import type { Diagnostic, MetadataShape } from '@cfg/core';
+import type { Diagnostic } from '@cfg/core';
+import type { MetadataShape } from '@cfg/core/metadata';
 import type { Library } from '../library/library.js';
 import type { Place, Section, Written } from '../parse/section.js';
 import type { StepRun } from '../run/step-run.js';

@@ -1,15 +1,14 @@
 import {
   type Diagnostic,
   isRecord,
-  type MetadataShape,
   messageOf,
-  metadataValidator,
   type Path,
   type PathProblem,
   type Problem,
   type Severity,
   schemaProblems,
 } from '@cfg/core';
+import { type MetadataShape, metadataValidator } from '@cfg/core/metadata';
 import type { Place, Section, Written } from '../parse/section.js';
 import { misspeltKeys } from './misspelt-keys.js';
 import type { Fallback } from './plan.js';

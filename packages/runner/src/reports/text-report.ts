@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { StoredObject } from '@cfg/applier';
-import { writeWhole } from '@cfg/core';
+import { timeZoneOf, writeWhole } from '@cfg/core';
 import { SqlError } from '@cfg/engines';
 import { compileTemplate, type Dict, type Escaping, fromData, TemplateError, type Value } from '@cfg/template';
 import type { Section, Written } from '../parse/section.js';
@@ -61,6 +61,7 @@ export async function fillTemplate(
   const render = located(() =>
     compileTemplate(template.text, {
       variable: (name) => (Object.hasOwn(variables, name) ? variables[name] : undefined),
+      zone: timeZoneOf(step.host),
     }),
   );
   const root = await rootOf(report, objectsOf(step.objects, CHANGES_MAPS.test(template.text)), step, phase);

@@ -9,6 +9,7 @@ import {
   type Engine,
   parseAddress,
   pathOfUrl,
+  type Spares,
   SqlError,
   schemeOf,
 } from '@cfg/engines';
@@ -26,7 +27,7 @@ export interface Destination {
   readonly sharedFile: string | undefined;
   readonly inMemory: boolean;
   readonly timeLimit: TimeLimit | undefined;
-  open(): Promise<Connection>;
+  open(spares: Spares | undefined): Promise<Connection>;
 }
 
 interface Recipe extends ConnectOptions {
@@ -94,8 +95,8 @@ function destination(address: Address, recipe: Recipe, host: Host, expand: (text
     sharedFile: isDuckdb && location !== '' ? location : undefined,
     inMemory: location === '',
     timeLimit: isDuckdb ? duckdbTimeLimit(host) : undefined,
-    async open() {
-      const connection = await engine.connect(address, host, recipe);
+    async open(spares) {
+      const connection = await engine.connect(address, host, { ...recipe, spares });
       try {
         if (recipe.schema) await connection.useSchema(recipe.schema);
         for (const sql of recipe.setUp ?? []) await connection.execute(sql);

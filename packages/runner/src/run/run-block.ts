@@ -1,5 +1,5 @@
 import { type CfgError, messageOf } from '@cfg/core';
-import { storeRecords } from '../logs/default-store.js';
+import { prepareStore, storeRecords } from '../logs/default-store.js';
 import type { LogRecord } from '../logs/log-record.js';
 import type { BlockPlan, ItemPlan, PipelinePlan } from '../plan/plan.js';
 import { failureOf } from './lifecycle.js';
@@ -16,6 +16,7 @@ export async function runBlocks(
   const failures: CfgError[] = [];
   const saved: LogRecord[] = [];
   let storeWorks = true;
+  const storeIsReady = run.dryRun || autoLogs ? undefined : failureOf(() => prepareStore(run.host));
   for (const block of blocks) {
     if (run.host.signal?.aborted && !block.kind.savesLogs) continue;
     const first = run.log.length;
@@ -28,6 +29,7 @@ export async function runBlocks(
     if (autoLogs?.active)
       await runBlock({ ...run, lenient: true, recordsToSave: () => records }, autoLogs, new Set(autoLogs.items));
     else if (!autoLogs && storeWorks) {
+      await storeIsReady;
       const failure = await failureOf(() => storeRecords(records, run.host));
       storeWorks = !failure;
       if (failure)
@@ -39,6 +41,7 @@ export async function runBlocks(
 
 /** Runs the chosen items, `parallel` at a time. One item's failure does not stop the others. */
 async function runBlock(run: Run, block: BlockPlan, chosen: ReadonlySet<ItemPlan>): Promise<CfgError[]> {
+  if (block.parallel > 1) run.spares?.closeFiles();
   const finish = run.log.begin(subjectOf(run, block));
   const jobs = block.items.flatMap((item): Job[] => {
     const skip = (msg: string): Job[] => [

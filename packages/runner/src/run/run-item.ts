@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { StoredObject } from '@cfg/applier';
 import { type CfgError, goesTo, type Host } from '@cfg/core';
-import type { Connection } from '@cfg/engines';
+import type { Connection, Spares } from '@cfg/engines';
 import { formatDate, localNow } from '../expand/dates.js';
 import { Expander } from '../expand/expander.js';
 import type { Library } from '../library/library.js';
@@ -27,6 +27,8 @@ export interface Run {
   readonly lenient: boolean;
   /** Present when the pipeline names an object. */
   readonly syncing: SyncRun | undefined;
+  /** Absent where each step must have an instance of its own. */
+  readonly spares: Spares | undefined;
   destination(connection: StepPlan['connection']): Destination;
   recordsToSave(): readonly LogRecord[];
 }
@@ -73,7 +75,7 @@ export async function runItem(
   try {
     for (const [index, step] of item.steps.entries()) {
       failure = await runStep(run, block, item, step, object, async (destination) => {
-        const connection = run.dryRun ? undefined : await destination.open();
+        const connection = run.dryRun ? undefined : await destination.open(sparesFor(run, block, item, destination));
         if (connection) open.set(connection, destination.sharedFile);
         return connection;
       });
@@ -85,6 +87,16 @@ export async function runItem(
   }
   finish?.({ outcome: failure ? 'failed' : 'ok' });
   return failure;
+}
+
+/** A file stays open for the next step only when nothing runs beside it that could want it meanwhile. */
+function sparesFor(
+  { spares }: Run,
+  { parallel }: BlockPlan,
+  { steps }: ItemPlan,
+  { inMemory }: Destination,
+): Spares | undefined {
+  return inMemory || (parallel === 1 && !steps.some(({ source }) => source)) ? spares : undefined;
 }
 
 function attaches({ section }: ItemPlan, file: string): boolean {
@@ -124,6 +136,7 @@ async function runStep(
   const { host, log, pins, library } = run;
   const destination = run.destination(plan.connection);
   const { engine, target, timeLimit, inMemory } = destination;
+  run.spares?.closeFiles(destination.address);
   const subject = { ...subjectOf(run, block, item, object), step: plan.name || undefined };
   if (object && target !== undefined && item.binding?.key === 'objects' && !goesTo(object.config, target)) {
     log.begin(subject)({ outcome: 'skipped', msg: `Target \`${target}\` is not among the object's targets` });

@@ -15,6 +15,7 @@ import {
   useOneOf,
   withSuggestion,
 } from '@cfg/core';
+import { Spares } from '@cfg/engines';
 import type { Step } from '@cfg/migrator';
 import { parseDate, yesterday } from '../expand/dates.js';
 import { ETL_STEPS } from '../kinds/etl.js';
@@ -34,6 +35,9 @@ import { resolveDestinations } from './destinations.js';
 import { failureOf } from './lifecycle.js';
 import { runBlocks } from './run-block.js';
 import { versionsOf } from './run-item.js';
+
+/** DuckDB takes these only until their feature is first used, and an extension that is loaded already would ignore them. */
+const FIRST_USE_SETTINGS = /(secret|temp|extension|home)_director|persistent_secrets|default_secret_storage/i;
 
 export interface RunRequest extends PlanFlags, LogListeners {
   /** The pipeline's path. */
@@ -136,6 +140,7 @@ async function execute(
     referenceDate,
     dryRun,
     lenient: false,
+    spares: FIRST_USE_SETTINGS.test(source.text) ? undefined : new Spares(),
     destination: destinations.of,
     recordsToSave: () => [],
   };
@@ -143,6 +148,7 @@ async function execute(
   const endJob = lineage?.startPipeline(jobName(request, host), { run, planned, library, items: chosen, project });
   const failures = await runBlocks(run, plan, chosen).finally(() => {
     log.close();
+    run.spares?.close();
     return syncing?.registry.close();
   });
   const stopper = host.signal?.aborted ? interrupted() : failures.find(({ kind }) => kind === 'unreachable');

@@ -1,4 +1,4 @@
-import { CfgError, type Host } from '@cfg/core';
+import { CfgError, grouped, type Host } from '@cfg/core';
 import type { Result, Subject } from '../logs/log-record.js';
 import type { RunLog } from '../logs/run-log.js';
 import type { Caution } from './cautions.js';
@@ -47,7 +47,7 @@ export class SyncLog {
       const done = await work({
         onRows: (count) =>
           this.#host.emit({ type: 'rows', label, done: count, total: about.total, perSecond: perSecond(count) }),
-        rate: (count) => `${Math.round(perSecond(count)).toLocaleString('en-US')} rows/s`,
+        rate: (count) => `${grouped(Math.round(perSecond(count)))} rows/s`,
       });
       finish(done.result);
       return done;

@@ -1,4 +1,4 @@
-import { CfgError, count, describeEndpoint } from '@cfg/core';
+import { CfgError, count, describeEndpoint, grouped } from '@cfg/core';
 import type { LoadMode } from '@cfg/engines';
 import type { Result } from '../logs/log-record.js';
 import { cautionsAfter } from './cautions.js';
@@ -59,7 +59,7 @@ function logLoad(
   return log.step({ step: 'load', target: endpoint.name, total }, async ({ onRows, rate }) => {
     const loaded = await load(onRows);
     const { sent, written } = loaded;
-    const held = sent > written ? `; ${(sent - written).toLocaleString('en-US')} were there already` : '';
+    const held = sent > written ? `; ${grouped(sent - written)} were there already` : '';
     return {
       ...loaded,
       result: { rows: written, msg: `${VERBS[mode]} ${count(written, 'row')}${held} (${rate(sent)})` },

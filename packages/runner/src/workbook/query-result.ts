@@ -1,4 +1,4 @@
-import { count } from '@cfg/core';
+import { count, grouped } from '@cfg/core';
 import type { ResultColumn, RowBatch } from '@cfg/engines';
 import { StepFailure } from '../run/phase.js';
 import { MAX_ROWS } from './addresses.js';
@@ -47,7 +47,7 @@ export function cellOf(value: unknown, { name, kind }: ResultColumn, index: numb
 
 export function tooManyRows(): StepFailure {
   return new StepFailure(
-    `The query gives more rows than fit: a sheet ends at row ${MAX_ROWS.toLocaleString('en-US')}.`,
+    `The query gives more rows than fit: a sheet ends at row ${grouped(MAX_ROWS)}.`,
     'Filter or sum up the rows, spread them over several sheets, or export to CSV or Parquet.',
   );
 }

@@ -28,8 +28,21 @@ const known: Map<string, Zone | undefined> = new Map([
   ['GMT', fixedZone(0, 'GMT')],
 ]);
 
+let local: string = 'Local';
+
+/** While `work` runs, `Local` is this zone and not the machine's. */
+export function withLocalZone<T>(name: string | undefined, work: () => T): T {
+  local = name ?? 'Local';
+  try {
+    return work();
+  } finally {
+    local = 'Local';
+  }
+}
+
 /** An IANA name, or `Local`. Nothing for a name that is not known. */
-export function zoneNamed(name: string): Zone | undefined {
+export function zoneNamed(given: string): Zone | undefined {
+  const name = given === 'Local' ? local : given;
   if (!known.has(name)) known.set(name, load(name));
   return known.get(name);
 }

@@ -1,4 +1,4 @@
-import { count } from '@cfg/core';
+import { count, grouped } from '@cfg/core';
 import { groupBy, requireEngine } from '@cfg/engines';
 import { type ConfigChange, changeVerb } from '@cfg/migrator';
 import type { ObjectReview, ReviewStep } from '../../commands/review.js';
@@ -41,7 +41,7 @@ export function objectLine({ name, status, changes, steps }: ObjectReview): stri
 }
 
 export function someOf(entries: readonly string[], most: number = MOST_NAMES): string {
-  const rest = entries.length > most ? ` and ${(entries.length - most).toLocaleString('en-US')} more` : '';
+  const rest = entries.length > most ? ` and ${grouped(entries.length - most)} more` : '';
   return entries.slice(0, most).join(', ') + rest;
 }
 

@@ -1,4 +1,4 @@
-import { count, type Diagnostic, hasErrors } from '@cfg/core';
+import { count, type Diagnostic, grouped, hasErrors } from '@cfg/core';
 import { groupBy } from '@cfg/engines';
 import { changeVerb } from '@cfg/migrator';
 import type { ObjectReview } from '../../commands/review.js';
@@ -105,7 +105,7 @@ function list(heading: string, lines: readonly string[], room: number): string {
     return left >= 0;
   });
   const rest = lines.length - shown.length;
-  const more = rest > 0 ? [`- and ${rest.toLocaleString('en-US')} more, which \`cfg check --format json\` lists`] : [];
+  const more = rest > 0 ? [`- and ${grouped(rest)} more, which \`cfg check --format json\` lists`] : [];
   return lines.length > 0 ? `### ${heading}\n\n${[...shown, ...more].join('\n')}` : '';
 }
 

@@ -1,73 +1,12 @@
-// Makes dist/: the command and the library as one set of lazily loaded chunks, their types, and the registry's seed.
+// Makes dist/: the command and the library, their types, the catalog's assets and the registry's seed.
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
-import { root } from './shell.js';
+import { root } from '../shell.js';
+import { bundleCode } from './code.js';
 
 const dist = path.join(root, 'dist');
 const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
-
-/**
- * Knex mentions every driver that it supports, and cfg hands it an open session instead.
- * @type {import('esbuild').Plugin}
- */
-const withoutKnexDrivers = {
-  name: 'without-knex-drivers',
-  setup(bundler) {
-    const filter = /^(better-sqlite3|sqlite3|mysql2?|mariadb|tedious|oracledb|pg)([/-].*)?$/;
-    bundler.onResolve({ filter }, ({ importer, path: name }) =>
-      /[\\/]knex[\\/]/.test(importer) && name !== 'pg-connection-string' ? { external: true } : undefined,
-    );
-  },
-};
-
-/**
- * Node keeps quiet about `new Buffer()` only inside node_modules, so in a bundle Thrift's use of it would print a warning.
- * @type {import('esbuild').Plugin}
- */
-const withoutNewBuffer = {
-  name: 'without-new-buffer',
-  setup(bundler) {
-    const replacement =
-      '((value, encoding) => (typeof value === "number" ? Buffer.alloc(value) : Buffer.from(value, encoding)))(';
-    bundler.onLoad({ filter: /node_modules[\\/](thrift|node-int64)[\\/].*\.js$/ }, ({ path: file }) => ({
-      contents: fs.readFileSync(file, 'utf8').replaceAll('new Buffer(', replacement),
-    }));
-  },
-};
-
-async function bundleCode() {
-  const { metafile } = await build({
-    absWorkingDir: root,
-    entryPoints: {
-      main: 'packages/cli/dist/main.js',
-      index: 'packages/cli/dist/index.js',
-      worker: 'packages/engines/dist/sqlite/worker.js',
-    },
-    outdir: dist,
-    bundle: true,
-    splitting: true,
-    minifyWhitespace: true,
-    minifySyntax: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    external: [...Object.keys(manifest.dependencies), 'pg-native', 'pg-cloudflare'],
-    plugins: [withoutKnexDrivers, withoutNewBuffer],
-    alias: {
-      // Its default entry is a UMD file whose imports a bundler cannot follow.
-      'jsonc-parser': 'jsonc-parser/lib/esm/main.js',
-      // jsforce's node-fetch wants only URL from it, and it loads punycode, which newer Nodes warn about.
-      'whatwg-url': 'node:url',
-    },
-    banner: {
-      js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
-    },
-    metafile: true,
-    logLevel: 'warning',
-  });
-  return Object.keys(metafile.inputs);
-}
 
 /** What `cfg docs` copies into every site. A classic script, since a page that is opened from a file loads no modules. */
 async function bundleCatalogAssets() {
@@ -107,7 +46,10 @@ function copyTypes() {
       fs.mkdirSync(path.dirname(copy), { recursive: true });
       fs.writeFileSync(
         copy,
-        fs.readFileSync(path.join(built, file), 'utf8').replace(/(['"])@cfg\/(\w+)\1/g, `'${up}$2/index.js'`),
+        fs
+          .readFileSync(path.join(built, file), 'utf8')
+          .replaceAll('@cfg/core/metadata', `${up}core/documents/metadata.js`)
+          .replace(/(['"])@cfg\/(\w+)\1/g, `'${up}$2/index.js'`),
       );
     }
   }
@@ -133,7 +75,7 @@ async function addRegistrySeed() {
 }
 
 fs.rmSync(dist, { recursive: true, force: true });
-collectLicences(await bundleCode());
+collectLicences(await bundleCode(dist, Object.keys(manifest.dependencies)));
 await bundleCatalogAssets();
 copyTypes();
 await addRegistrySeed();
