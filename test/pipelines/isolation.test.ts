@@ -11,6 +11,8 @@ const STATE = `COPY (SELECT
   (SELECT list(name || '=' || value ORDER BY name) FROM duckdb_settings()) AS settings) TO '<table>.csv'`;
 
 const IN_ANY = [
+  "ATTACH 'a.duckdb' AS a; ATTACH 'b.duckdb' AS b; DETACH a",
+  "ATTACH 'a.duckdb' AS a; SELECT error('stop'); DETACH a",
   "ATTACH 'other.duckdb' AS other; USE other; CREATE OR REPLACE TABLE t AS SELECT 1",
   'CREATE TEMP TABLE t AS SELECT 1; CREATE TEMP MACRO m() AS 1',
   "SET threads = 1; SET GLOBAL TimeZone = 'Asia/Tokyo'",
@@ -43,7 +45,8 @@ describe('a step on DuckDB', () => {
     const sandbox = new Sandbox({
       'a.md': pipeline({ connection }, Object.fromEntries([['first', { table: 'fresh', load_sql: STATE }], ...items])),
     });
-    await sandbox.ok('run a.md');
+    const { logs } = await sandbox.json('run a.md');
+    expect(logs.filter(({ success }) => success === false)).toMatchObject([{ item_key: 'leaves 1' }]);
     for (const [index, sql] of leavings.entries())
       expect(sandbox.read(`after_${index}.csv`), sql).toBe(sandbox.read('fresh.csv'));
   });

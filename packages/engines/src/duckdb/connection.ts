@@ -48,25 +48,20 @@ class DuckdbConnection implements Connection {
   }
 
   async execute(sql: string): Promise<number | undefined> {
+    const connection = this.#connection;
     return this.#guarded(sql, async () => {
-      let statements = await this.#connection.extractStatements(sql);
+      // A lone statement takes one call into DuckDB, not three.
+      if (!sql.replace(/;\s*$/, '').includes(';'))
+        return this.#whenUnlocked(async () => changedRows(await connection.run(sql)));
+      let statements = await connection.extractStatements(sql);
       let rows: number | undefined;
       for (let index = 0; index < statements.count; index++) {
-        let busy: unknown;
-        const changed = await waitForLock(this.#host, 'an attached SQLite file', async () => {
+        const changed = await this.#whenUnlocked(async (isRetry) => {
           // An extracted statement can be prepared only once.
-          if (busy) statements = await this.#connection.extractStatements(sql);
-          try {
-            return { rows: await run(await statements.prepare(index)) };
-          } catch (error) {
-            // The SQLite extension does not wait for another writer, so the statement is sent again. A transaction is lost by then.
-            if (busy && /aborted|no transaction is active/.test(messageOf(error))) throw busy;
-            if (!/database is locked/.test(messageOf(error))) throw error;
-            busy = error;
-            return undefined;
-          }
+          if (isRetry) statements = await connection.extractStatements(sql);
+          return run(await statements.prepare(index));
         });
-        rows = changed.rows ?? rows;
+        rows = changed ?? rows;
       }
       return rows;
     });
@@ -114,12 +109,29 @@ class DuckdbConnection implements Connection {
     await this.#lease.release();
   }
 
+  /** The SQLite extension does not wait for another writer, so the statement is sent again. A transaction is lost by then. */
+  async #whenUnlocked(send: (isRetry: boolean) => Promise<number | undefined>): Promise<number | undefined> {
+    let busy: unknown;
+    const { rows } = await waitForLock(this.#host, 'an attached SQLite file', async () => {
+      try {
+        return { rows: await send(busy !== undefined) };
+      } catch (error) {
+        if (busy && /aborted|no transaction is active/.test(messageOf(error))) throw busy;
+        if (!/database is locked/.test(messageOf(error))) throw error;
+        busy = error;
+        return undefined;
+      }
+    });
+    return rows;
+  }
+
   async #guarded<T>(sql: string, work: () => Promise<T>): Promise<T> {
     this.#lease.traces.note(sql);
     this.#running = {};
     try {
       return await work();
     } catch (error) {
+      this.#lease.traces.noteFailure();
       throw error instanceof CfgError
         ? error
         : new SqlError(this.#explain(messageOf(error).replace(/^Failed to extract statements: /, '')));

@@ -16,6 +16,8 @@ const CONTAINED = new RegExp(
 /** Secrets, and functions that set something for the whole instance. */
 const LASTING = /\bsecret\b|\b(load_aws_credentials|(enable|disable)_\w+|start_ui\w*|\w+_(serve|start))\s*\(/i;
 
+const ATTACH = /^attach\s+'[^']*'\s+as\s+("?\w+"?)(\s|$)/i;
+const DETACH = /^detach\s+("?\w+"?)$/i;
 const CREATES = /^(create|copy\s+from\s+database|comment|(at|de)tach\s[\s\S]*\bmemory)\b/i;
 /** Any other first name is an attached database, or a schema whose own creation has counted. */
 const CREATES_ELSEWHERE =
@@ -25,17 +27,31 @@ const CREATES_ELSEWHERE =
 export class Traces {
   #areLasting: boolean = false;
   #created: boolean = false;
+  /** The aliases that may still be attached. The empty one stands for any. */
+  readonly #attached: Set<string> = new Set();
 
   note(sql: string): void {
     if (this.#areLasting) return;
     const statements = splitStatements(sql, false);
     this.#areLasting = LASTING.test(sql) || statements.some((statement) => !CONTAINED.test(statement));
     this.#created ||= statements.some((statement) => CREATES.test(statement) && !CREATES_ELSEWHERE.test(statement));
+    for (const statement of statements) {
+      if (/^attach\b/i.test(statement)) this.#attached.add(ATTACH.exec(statement)?.[1] ?? '');
+      const detached = DETACH.exec(statement)?.[1];
+      if (detached) this.#attached.delete(detached);
+    }
+  }
+
+  /** The SQL that failed may have held a DETACH. */
+  noteFailure(): void {
+    this.#attached.add('');
   }
 
   /** Detaches what was attached, which writes and unlocks those files, and empties `memory`. Tells whether it is as new. */
   async clear(instance: DuckDBInstance, { inMemory }: { inMemory: boolean }): Promise<boolean> {
-    const connection = this.#areLasting ? undefined : await instance.connect().catch(() => undefined);
+    if (this.#areLasting) return false;
+    if (this.#attached.size === 0 && !(inMemory && this.#created)) return true;
+    const connection = await instance.connect().catch(() => undefined);
     if (!connection) return false;
     try {
       const attached = await connection.runAndReadAll(
@@ -48,6 +64,7 @@ export class Traces {
           "ATTACH ':memory:' AS other; USE other; DETACH memory; ATTACH ':memory:' AS memory; USE memory; DETACH other",
         );
       this.#created = false;
+      this.#attached.clear();
       return true;
     } catch {
       return false;

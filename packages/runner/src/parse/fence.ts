@@ -67,15 +67,17 @@ export function readFence(node: Code, source: SourceFile): Fence | undefined {
 /** Inside a list or a quote each line has lost its prefix, so lines are matched from their ends. */
 function bodyOf(node: Code, source: SourceFile): Fragment {
   const text = node.value === '' ? '' : `${node.value}\n`;
-  const file = `${source.text}\n`;
-  const opening = file.indexOf('\n', node.position?.start.offset ?? 0);
+  const endOfLine = (from: number): number => {
+    const end = source.text.indexOf('\n', from);
+    return end < 0 ? source.text.length : end;
+  };
+  const opening = endOfLine(node.position?.start.offset ?? 0);
   return {
     text,
     toFileOffset(wanted: number): number {
       const offset = Math.min(wanted, text.length - 1);
       let [lineEnd, fileLineEnd] = [-1, opening];
-      while (lineEnd < offset)
-        [lineEnd, fileLineEnd] = [text.indexOf('\n', lineEnd + 1), file.indexOf('\n', fileLineEnd + 1)];
+      while (lineEnd < offset) [lineEnd, fileLineEnd] = [text.indexOf('\n', lineEnd + 1), endOfLine(fileLineEnd + 1)];
       return fileLineEnd - (lineEnd - offset);
     },
   };
