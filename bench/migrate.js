@@ -1,5 +1,6 @@
 // A column for each of many PostgreSQL tables, and the hook that finds nothing to do.
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { CFG, compare, peer, SCALE } from './measure.js';
 import { cfg, FIELDS, nameOf, OBJECTS, writeConfigs, writeProject } from './objects.js';
@@ -7,6 +8,17 @@ import { psql, withPostgres } from './postgres.js';
 
 const COLUMNS = `SELECT count(*), sum(hashtext(concat(relname, attname, attnum, format_type(atttypid, atttypmod)))::bigint)
   FROM pg_attribute JOIN pg_class c ON c.oid = attrelid WHERE relkind = 'r' AND relname LIKE 'table\\_%' AND attnum > 0`;
+
+/** The least that any such hook must do: load the driver, and ask each of the two databases one thing. */
+const BARE_PG = `const { Client } = require(${JSON.stringify(createRequire(import.meta.url).resolve('pg'))});
+(async () => {
+  for (const url of process.argv.slice(1)) {
+    const client = new Client(url);
+    await client.connect();
+    await client.query('SELECT 1');
+    await client.end();
+  }
+})();`;
 
 /**
  * @param {string} folder
@@ -97,7 +109,7 @@ export function migrate(folder) {
 /** @param {string} folder */
 export function hook(folder) {
   return withPostgres(async (fresh) => {
-    migratedProject(folder, fresh);
+    const { registry, target } = migratedProject(folder, fresh);
     const names = Array.from({ length: 20 * SCALE }, (_, index) => nameOf(index * 50));
     await compare(
       `cfg migrate of ${names.length} names among ${OBJECTS}, with nothing to do`,
@@ -108,6 +120,7 @@ export function hook(folder) {
           result: (stdout) => `${JSON.parse(stdout).steps.length} steps`,
         },
         { name: 'node -e 0', command: [process.execPath, '-e', '0'], result: () => '0 steps', within: 3 },
+        { name: 'bare pg', command: [process.execPath, '-e', BARE_PG, registry, target], result: () => '0 steps' },
       ],
       { folder, expected: '0 steps', rounds: 21 },
     );

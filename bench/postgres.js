@@ -14,9 +14,10 @@ export function psql(url, ...statements) {
 /**
  * `fresh` makes a database anew, empty or as a copy of another, and gives its URL.
  * @param {(fresh: (name: string, template?: string) => string) => Promise<void>} work
+ * @param {{ durable?: boolean }} options Without `durable`, `fsync` is off.
  */
-export async function withPostgres(work) {
-  const server = await startService('postgres');
+export async function withPostgres(work, options = { durable: process.env.BENCH_FSYNC !== 'off' }) {
+  const server = await startService('postgres', options);
   try {
     await work((name, template = 'template1') => {
       psql(server.url, `DROP DATABASE IF EXISTS ${name}`, `CREATE DATABASE ${name} TEMPLATE ${template}`, 'CHECKPOINT');

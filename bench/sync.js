@@ -60,35 +60,39 @@ function makeProject(folder, { registry, source, target }, extensions) {
 /** @param {string} folder */
 export async function sync(folder) {
   const extensions = await startService('extensions');
-  await withPostgres(async (fresh) => {
-    const [registry, source, target] = [fresh('registry'), fresh('source'), fresh('target')];
-    const cfg = makeProject(folder, { registry, source, target }, extensions.url);
-    psql(target, 'CREATE SCHEMA piped', 'CREATE TABLE piped.orders (LIKE cfg.orders INCLUDING ALL)');
-    const pipe = `set -o pipefail; psql -Xc 'COPY orders TO STDOUT' "$0" | psql -X1 -c 'TRUNCATE piped.orders' -c 'COPY piped.orders FROM STDIN' "$1"`;
-    const { DLT_PYTHON } = process.env;
-    const dlt = ['env', 'RUNTIME__DLTHUB_TELEMETRY=false', DLT_PYTHON ?? '', '-c', DLT, source, target];
-    const programs = [
-      { name: 'cfg', table: 'cfg.orders', command: [...cfg, 'sync', 'orders'] },
-      { name: 'cfg, staged', table: 'cfg.widened', command: [...cfg, 'sync', 'widened'] },
-      { name: 'psql pipe', table: 'piped.orders', command: ['bash', '-c', pipe, source, target] },
-      ...(DLT_PYTHON ? [{ name: 'dlt', table: 'dlt.orders', command: dlt }] : []),
-    ];
+  await withPostgres(
+    async (fresh) => {
+      const [registry, source, target] = [fresh('registry'), fresh('source'), fresh('target')];
+      const cfg = makeProject(folder, { registry, source, target }, extensions.url);
+      psql(target, 'CREATE SCHEMA piped', 'CREATE TABLE piped.orders (LIKE cfg.orders INCLUDING ALL)');
+      const pipe = `set -o pipefail; psql -Xc 'COPY orders TO STDOUT' "$0" | psql -X1 -c 'TRUNCATE piped.orders' -c 'COPY piped.orders FROM STDIN' "$1"`;
+      const { DLT_PYTHON } = process.env;
+      const dlt = ['env', 'RUNTIME__DLTHUB_TELEMETRY=false', DLT_PYTHON ?? '', '-c', DLT, source, target];
+      const programs = [
+        { name: 'cfg', table: 'cfg.orders', command: [...cfg, 'sync', 'orders'] },
+        { name: 'cfg, staged', table: 'cfg.widened', command: [...cfg, 'sync', 'widened'] },
+        { name: 'psql pipe', table: 'piped.orders', command: ['bash', '-c', pipe, source, target] },
+        ...(DLT_PYTHON ? [{ name: 'dlt', table: 'dlt.orders', command: dlt }] : []),
+      ];
 
-    for (const { rows, reloads } of [
-      { rows: Math.round(ROWS / 10), reloads: false },
-      { rows: ROWS, reloads: false },
-      { rows: ROWS, reloads: true },
-    ]) {
-      const values = Object.entries(COLUMNS).map(([name, [type, value]]) => `CAST(${value} AS ${type}) AS ${name}`);
-      const create = `CREATE TABLE orders AS SELECT ${values.join(', ')} FROM generate_series(1, ${rows}::bigint) n`;
-      psql(source, 'DROP TABLE IF EXISTS orders', create, 'VACUUM ANALYZE orders');
-      const contenders = programs.map(({ table, ...program }) => ({
-        ...program,
-        // No run pays for what the one before it left unwritten.
-        result: async () => psql(target, checksum(table), `${reloads ? 'VACUUM' : 'TRUNCATE'} ${table}`, 'CHECKPOINT'),
-      }));
-      const title = `${rows.toLocaleString('en-US')} rows of 12 columns, ${reloads ? 'replacing as many' : 'into an empty table'}`;
-      await compare(title, contenders, { folder, expected: psql(source, checksum('orders')) });
-    }
-  });
+      for (const { rows, reloads } of [
+        { rows: Math.round(ROWS / 10), reloads: false },
+        { rows: ROWS, reloads: false },
+        { rows: ROWS, reloads: true },
+      ]) {
+        const values = Object.entries(COLUMNS).map(([name, [type, value]]) => `CAST(${value} AS ${type}) AS ${name}`);
+        const create = `CREATE TABLE orders AS SELECT ${values.join(', ')} FROM generate_series(1, ${rows}::bigint) n`;
+        psql(source, 'DROP TABLE IF EXISTS orders', create, 'VACUUM ANALYZE orders');
+        const contenders = programs.map(({ table, ...program }) => ({
+          ...program,
+          // No run pays for what the one before it left unwritten.
+          result: async () =>
+            psql(target, checksum(table), `${reloads ? 'VACUUM' : 'TRUNCATE'} ${table}`, 'CHECKPOINT'),
+        }));
+        const title = `${rows.toLocaleString('en-US')} rows of 12 columns, ${reloads ? 'replacing as many' : 'into an empty table'}`;
+        await compare(title, contenders, { folder, expected: psql(source, checksum('orders')) });
+      }
+    },
+    { durable: false },
+  );
 }

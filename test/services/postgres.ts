@@ -23,7 +23,7 @@ function installedPrograms() {
   return initdb && path.dirname(fs.realpathSync(initdb));
 }
 
-async function local({ tls = false } = {}) {
+async function local({ tls = false, durable = false } = {}) {
   const programs = (await fromCondaForge('postgresql', '18')) ?? installedPrograms();
   if (!programs) return undefined;
   const folder = serverFolder('postgres');
@@ -47,7 +47,7 @@ async function local({ tls = false } = {}) {
   const settings = [
     'listen_addresses=127.0.0.1',
     'unix_socket_directories=',
-    'fsync=off',
+    `fsync=${durable}`,
     ...(tls ? ['ssl=on', `ssl_cert_file=${certificate}`, `ssl_key_file=${key}`] : []),
   ];
   const stop = await startServer({

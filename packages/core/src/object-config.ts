@@ -62,7 +62,10 @@ export function fieldsByIdentity<F extends Field>(fields: readonly F[]): Map<str
 }
 
 export function includesName(names: readonly string[], name: string): boolean {
-  return names.some((other) => identity(other) === identity(name));
+  if (names.length === 0) return false;
+  const key = identity(name);
+  for (const other of names) if (identity(other) === key) return true;
+  return false;
 }
 
 export function goesTo(config: ObjectConfig, target: string): boolean {

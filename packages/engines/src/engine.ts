@@ -34,6 +34,8 @@ export interface ConnectOptions {
 export interface InspectOptions {
   /** Also finds what a removal would break, where that costs further queries. */
   readonly forRemoval?: boolean;
+  /** What depends on the tables may be left out, since no change will be planned from this look. */
+  readonly columnsOnly?: boolean;
 }
 
 /** Why an engine cannot do something, as a clause that follows a colon, and what to do about it. */

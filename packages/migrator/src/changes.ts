@@ -78,15 +78,18 @@ export function inverse({ add, comments, tableComment }: Alteration, after: Live
 
 /** The table as `alteration` will leave it. */
 export function altered(table: LiveTable, { add, widen, drop, comments, tableComment }: Alteration): LiveTable {
-  const kept = table.columns
-    .filter((column) => !drop.some(({ live }) => live === column))
-    .map((column) => {
-      const comment = comments.find(({ live }) => live === column);
-      const type = widen.find(({ live }) => live === column)?.column.native ?? column.type;
-      return comment || type !== column.type
-        ? { ...column, type, comment: comment ? comment.to : column.comment }
-        : column;
-    });
+  const onlyAdds = drop.length + widen.length + comments.length === 0;
+  const kept = onlyAdds
+    ? table.columns
+    : table.columns
+        .filter((column) => !drop.some(({ live }) => live === column))
+        .map((column) => {
+          const comment = comments.find(({ live }) => live === column);
+          const type = widen.find(({ live }) => live === column)?.column.native ?? column.type;
+          return comment || type !== column.type
+            ? { ...column, type, comment: comment ? comment.to : column.comment }
+            : column;
+        });
   return { ...table, columns: [...kept, ...add.map(asLive)], comment: tableComment ? tableComment.to : table.comment };
 }
 

@@ -89,11 +89,30 @@ export function imaginedState(target: Target, object: StoredObject, recorded: St
   };
 }
 
+/** Whether any column that is there has another type than the config asks for. */
+export function hasOtherTypes(dialect: Dialect, table: LiveTable, config: StoredConfig): boolean {
+  const findLive = liveColumnFinder(table);
+  return newTable(dialect, config).columns.some(({ name, native }, index) => {
+    const live = findLive(name, index);
+    return live !== undefined && !dialect.engine.sameType(live.type, native);
+  });
+}
+
+/** Most columns stand where they are expected, and a table of only such needs no index. */
+function liveColumnFinder({ columns }: LiveTable): (name: string, expected?: number) => LiveColumn | undefined {
+  let find: ((name: string) => LiveColumn | undefined) | undefined;
+  return (name, expected = 0) => {
+    if (columns[expected]?.name === name) return columns[expected];
+    find ??= nameIndex(columns);
+    return find(name);
+  };
+}
+
 /** What `table` lacks to be at the state's version. */
 export function compareTable(dialect: Dialect, table: LiveTable, state: TableState): Comparison {
   const { engine } = dialect;
   const [config, before] = [state.object.config, state.recorded?.config];
-  const findLive = nameIndex(table.columns);
+  const findLive = liveColumnFinder(table);
   const earlier = before === config ? undefined : fieldsByIdentity(before?.fields ?? []);
   // Only a changed description is written. An engine may read a comment back altered, and the plan must still converge.
   const commentChange = (
@@ -109,8 +128,9 @@ export function compareTable(dialect: Dialect, table: LiveTable, state: TableSta
   const comments: (CommentChange & { live: LiveColumn })[] = [];
   const mismatches: Mismatch[] = [];
   const wanted = newTable(dialect, config);
+  let place = 0;
   for (const column of wanted.columns) {
-    const live = findLive(column.name);
+    const live = findLive(column.name, place++);
     if (!live) {
       const followers =
         before === config || earlier?.has(identity(column.name))

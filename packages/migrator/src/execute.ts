@@ -115,6 +115,7 @@ async function shortfalls(
     connection,
     schema,
     tasks.map(({ step }) => step.object),
+    { columnsOnly: true },
   );
   const findTable = nameIndex(catalog.tables);
   return tasks.flatMap((task): [Task, string][] => {

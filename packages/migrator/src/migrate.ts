@@ -1,6 +1,6 @@
 import type { Registry, StoredObject } from '@cfg/applier';
 import { type Endpoint, type Failure, goesTo, type Host } from '@cfg/core';
-import type { LiveTable, Lock } from '@cfg/engines';
+import type { InspectOptions, LiveTable, Lock } from '@cfg/engines';
 import type { OpenTarget, Target } from './dialects/dialect.js';
 import { type Execution, executeTasks, type Task } from './execute.js';
 import { type PlanOptions, planStep, type Step } from './plan.js';
@@ -46,14 +46,14 @@ export async function migrateObjects(registry: Registry, request: MigrateRequest
     return summarise(surveys.map((survey) => planTarget(survey, request)));
   }
   return withTargets(endpoints, host, { readOnly: mode === 'dry-run' }, async (targets) => {
-    const plan = async (target: OpenTarget): Promise<TargetPlan<OpenTarget>> =>
-      planTarget(await surveyTarget(registry, target, objects), request);
+    const plan = async (target: OpenTarget, options?: InspectOptions): Promise<TargetPlan<OpenTarget>> =>
+      planTarget(await surveyTarget(registry, target, objects, options), request);
     if (mode === 'dry-run') return summarise(await inOrder(targets, plan));
     // The first look takes no lock, so that the usual run, with nothing to do, waits for nobody.
     const lagging = await laggingTargets(registry, objects, endpoints);
     const looks = await inOrder(targets, async (target) => ({
       target,
-      look: lagging.includes(target.endpoint) ? undefined : await plan(target),
+      look: lagging.includes(target.endpoint) ? undefined : await plan(target, { columnsOnly: true }),
     }));
 
     const locks = new Map<string, Lock>();

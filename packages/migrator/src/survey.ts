@@ -7,8 +7,8 @@ import {
   type StoredObject,
 } from '@cfg/applier';
 import { type Endpoint, fieldsByIdentity, goesTo, identity } from '@cfg/core';
-import { firstRow, nameIndex } from '@cfg/engines';
-import { compareTable, imaginedState, pendingDrops, type TableState } from './compare.js';
+import { firstRow, type InspectOptions, nameIndex } from '@cfg/engines';
+import { hasOtherTypes, imaginedState, pendingDrops, type TableState } from './compare.js';
 import type { OpenTarget, Target } from './dialects/dialect.js';
 
 /** What one target holds of the objects that go to it. */
@@ -23,6 +23,7 @@ export async function surveyTarget(
   registry: Registry,
   target: OpenTarget,
   objects: readonly StoredObject[],
+  { columnsOnly }: Pick<InspectOptions, 'columnsOnly'> = {},
 ): Promise<Survey<OpenTarget>> {
   const own = objects.filter(({ config }) => goesTo(config, target.endpoint.name));
   const names = own.map(({ config }) => config.target_object_name);
@@ -33,7 +34,7 @@ export async function surveyTarget(
     (await reading).some((record) => pendingDrops(record).length > 0);
   const [records, catalog] = await Promise.all([
     reading,
-    target.dialect.engine.inspect(target.connection, target.schema, names, { forRemoval }),
+    target.dialect.engine.inspect(target.connection, target.schema, names, { forRemoval, columnsOnly }),
   ]);
   const findTable = nameIndex(catalog.tables);
   const found = records.map(({ object, recorded }) => ({
@@ -43,10 +44,7 @@ export async function surveyTarget(
   }));
 
   // History is read only to explain a column whose type differs, so that 200 versions cost no more than 2.
-  const puzzling = found.filter(
-    ({ object, live }) =>
-      live && compareTable(target.dialect, live, { object, recorded: object, live }).mismatches.length > 0,
-  );
+  const puzzling = found.filter(({ object, live }) => live && hasOtherTypes(target.dialect, live, object.config));
   const history = await readTypeHistory(
     registry,
     puzzling.map(({ object }) => object.key),

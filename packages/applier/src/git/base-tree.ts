@@ -22,7 +22,7 @@ export class BaseTree {
     const { top, commit }: MergeBase = mergeBase(folder, ref, host);
     [this.#top, this.commit, this.#ref, this.#host] = [top, commit, ref, host];
     const names = this.#lines('diff', '-z', '--name-only', '--no-renames', '--no-ext-diff', commit, '--');
-    this.changed = new Set(names.map((name) => path.join(top, name)));
+    this.changed = new Set(names.map((name) => this.#inWorkTree(name)));
   }
 
   /** Git names files with links resolved. */
@@ -40,7 +40,7 @@ export class BaseTree {
   list(folders: readonly string[]): TreeFile[] {
     const names = folders.filter((folder) => this.holds(folder)).map((folder) => this.#inGit(folder));
     return (names.length > 0 ? this.#lines('ls-tree', '-z', '-r', this.commit, '--', ...names) : []).map((line) => ({
-      file: path.join(this.#top, line.slice(line.indexOf('\t') + 1)),
+      file: this.#inWorkTree(line.slice(line.indexOf('\t') + 1)),
       isLink: line.startsWith('120000'),
     }));
   }
@@ -48,6 +48,10 @@ export class BaseTree {
   read(files: readonly string[]): (Buffer | undefined)[] {
     const names = files.map((file) => `${this.commit}:${this.#inGit(file)}`);
     return readBlobs(this.#host, this.#top, names);
+  }
+
+  #inWorkTree(name: string): string {
+    return this.#top + (this.#top.endsWith(path.sep) ? '' : path.sep) + name.replaceAll('/', path.sep);
   }
 
   #inGit(file: string): string {

@@ -19,11 +19,28 @@ export interface GitBaseline extends Baseline {
   readonly broken: ReadonlySet<string>;
 }
 
-/** The configs at the merge base of `ref` and HEAD, read from git's objects. Unchanged files are not read. */
-export async function gitBaseline(project: Project, configs: ConfigSet, ref: string, host: Host): Promise<GitBaseline> {
+/** The merge base of a ref and HEAD, and where its configs lie. */
+export interface GitBase {
+  readonly ref: string;
+  readonly tree: BaseTree;
+  readonly base: Project;
+  readonly existing: readonly TreeFile[];
+}
+
+/** Best called before the configs are read: the more memory a process holds, the longer it takes to start git. */
+export async function findGitBase(project: Project, ref: string, host: Host): Promise<GitBase> {
   const tree = new BaseTree(project.root, ref, host);
   const base = await projectAtBase(project, tree, ref, host);
-  const existing = configsIn(tree, base);
+  return { ref, tree, base, existing: configsIn(tree, base) };
+}
+
+/** The configs of the base, read from git's objects. Unchanged files are not read. */
+export async function gitBaseline(
+  project: Project,
+  configs: ConfigSet,
+  { ref, tree, base, existing }: GitBase,
+  host: Host,
+): Promise<GitBaseline> {
   if (existing.length === 0) host.emit({ type: 'note', message: `${ref} has no configs, so every object is new.` });
 
   const [here, real] = [project.root, BaseTree.real(project.root)];

@@ -1,7 +1,8 @@
-import { identity, type PathProblem } from '@cfg/core';
+import { fieldsByIdentity, identity, type PathProblem } from '@cfg/core';
 import { namePath, type RuleInput } from './rule.js';
 
 export function* duplicateField({ config }: RuleInput): Iterable<PathProblem> {
+  if (fieldsByIdentity(config.fields).size === config.fields.length) return;
   const seen = new Map<string, number>();
   for (const [index, field] of config.fields.entries()) {
     const name = field.target_name;

@@ -1,4 +1,4 @@
-import { fieldsByIdentity, identity, type ObjectConfig, type Path, type PathProblem } from '@cfg/core';
+import { type Field, fieldsByIdentity, identity, type ObjectConfig, type Path, type PathProblem } from '@cfg/core';
 import { allFieldsNamed, namePath, objectNamePath, type RuleInput } from './rule.js';
 
 const MAX_FIELDS = 10_000;
@@ -19,7 +19,8 @@ export function* invalidValue(input: RuleInput): Iterable<PathProblem> {
     yield invalid(['fields'], `An object has at most ${MAX_FIELDS} fields.`, 'Split it in two.');
   if (INVISIBLE.test(config.target_object_name))
     yield invisible(objectNamePath(config), config.target_object_name, 'target_object_name');
-  for (const [index, field] of config.fields.entries()) {
+  for (const field of config.fields.filter(isSuspect)) {
+    const index = config.fields.indexOf(field);
     if (INVISIBLE.test(field.target_name)) yield invisible(namePath(field, index), field.target_name, 'target_name');
     if (field.expression !== undefined && field.source_name !== undefined) {
       yield invalid(
@@ -40,6 +41,10 @@ export function* invalidValue(input: RuleInput): Iterable<PathProblem> {
   if (input.hasEscapes) yield* unstorableText(input.raw, []);
   yield* retiredEssentials(config);
   yield* changedDropped(input);
+}
+
+function isSuspect({ target_name, expression, dropped }: Field): boolean {
+  return dropped || expression !== undefined || INVISIBLE.test(target_name);
 }
 
 function invisible(path: Path, name: string, key: string): PathProblem {

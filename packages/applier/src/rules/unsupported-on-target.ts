@@ -12,6 +12,7 @@ export function* unsupportedOnTarget(input: RuleInput): Iterable<PathProblem> {
     const { type } = parseType(field.datatype);
     return type && !field.dropped && field.target_name !== '' ? columnShape(config, field, type) : undefined;
   });
+  const columns = shapes.filter((shape) => shape !== undefined);
   const widenings = [...typeChanges(input)].filter(({ from, to }) => isLossless(from, to));
 
   for (const { endpoint, engine } of input.targets) {
@@ -34,9 +35,11 @@ export function* unsupportedOnTarget(input: RuleInput): Iterable<PathProblem> {
         `Set a \`target_object_name\`, such as \`${safeName(tableName, limits, 'table')}\`.`,
       );
     }
-    for (const [index, field] of config.fields.entries()) {
-      const shape = shapes[index];
-      if (!shape) continue;
+    const misfits = columns.filter((shape) => limits.name(shape.name, 'column') ?? limits.column(shape));
+    for (const shape of misfits) {
+      const index = shapes.indexOf(shape);
+      const field = config.fields[index];
+      if (!field) continue;
       const badName = limits.name(shape.name, 'column');
       if (badName) {
         yield problem(
@@ -66,7 +69,7 @@ export function* unsupportedOnTarget(input: RuleInput): Iterable<PathProblem> {
           objection.remedy,
         );
     }
-    const tooWide = limits.table(shapes.filter((shape) => shape !== undefined));
+    const tooWide = limits.table(columns);
     if (tooWide)
       yield { ...problem(['fields'], `hold the table \`${tableName}\``, tooWide.reason, tooWide.remedy), on: 'key' };
   }

@@ -34,7 +34,7 @@ export async function checkPipelines(
   // A config that does not parse might be any object that a pipeline names.
   const known =
     objects.length === configs.all.length
-      ? objects.map((config) => ({ ...config, name: config.target_object_name }))
+      ? objects.map(({ target_object_name: name, exported, tags }) => ({ name, exported, tags }))
       : undefined;
   const [files, diagnostics, uses] = [[] as string[], [] as Diagnostic[], new Map<string, PipelineUse[]>()];
 

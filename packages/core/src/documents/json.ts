@@ -70,7 +70,9 @@ export function parseJson(source: SourceFile, fragment: Fragment = wholeFile(sou
 function parsePlain(text: string): unknown {
   try {
     const value: unknown = JSON.parse(text);
-    return countKeys(value, 0) === keysWritten(text) && !INEXACT_NUMBER.test(text) ? value : undefined;
+    const seen = { keys: 0, numbers: 0 };
+    tally(value, seen, 0);
+    return seen.keys === keysWritten(text) && !(seen.numbers > 0 && INEXACT_NUMBER.test(text)) ? value : undefined;
   } catch {
     return undefined;
   }
@@ -87,13 +89,16 @@ function keysWritten(text: string): number {
   return total;
 }
 
-function countKeys(value: unknown, depth: number): number {
-  if (typeof value !== 'object' || value === null) return 0;
+function tally(value: unknown, seen: { keys: number; numbers: number }, depth: number): void {
+  if (typeof value === 'number') seen.numbers++;
+  if (typeof value !== 'object' || value === null) return;
   if (depth > MAX_NESTING) throw new RangeError();
-  let total = 0;
-  if (Array.isArray(value)) for (const child of value) total += countKeys(child, depth + 1);
-  else for (const key in value) total += 1 + countKeys((value as Record<string, unknown>)[key], depth + 1);
-  return total;
+  if (Array.isArray(value)) for (const child of value) tally(child, seen, depth + 1);
+  else
+    for (const key in value) {
+      seen.keys++;
+      tally((value as Record<string, unknown>)[key], seen, depth + 1);
+    }
 }
 
 function toValue(node: Node, text: string, report: (problem: Problem, span: Span) => void, depth: number): unknown {

@@ -1,6 +1,7 @@
 import { identity } from '@cfg/core';
 import { type Catalog, type Dependent, groupBy, type LiveTable } from '../catalog.js';
 import type { Connection } from '../connection.js';
+import type { InspectOptions } from '../engine.js';
 
 const KINDS: Readonly<Record<string, string>> = {
   r: 'table',
@@ -14,12 +15,12 @@ const KINDS: Readonly<Record<string, string>> = {
   c: 'type',
 };
 
-// The server's lower() follows the database's locale, so non-ASCII names are all fetched and compared here.
+// The server's lower() follows the database's locale, so if a non-ASCII name is wanted, all such are fetched and compared here.
 const RELATIONS = `
   SELECT c.oid::text AS id, c.relname AS name, c.relkind::text AS kind, d.description AS comment
   FROM pg_catalog.pg_namespace n
   LEFT JOIN pg_catalog.pg_class c ON c.relnamespace = n.oid
-    AND (lower(c.relname::text COLLATE "C") = ANY ($2::text[]) OR c.relname::text COLLATE "C" !~ '^[ -~]*$')
+    AND (lower(c.relname::text COLLATE "C") = ANY ($2::text[]) OR ($3 AND c.relname::text COLLATE "C" !~ '^[ -~]*$'))
   LEFT JOIN pg_catalog.pg_description d ON d.objoid = c.oid AND d.classoid = 'pg_class'::regclass AND d.objsubid = 0
   WHERE n.nspname = $1
   UNION ALL SELECT '0', t.typname, 'c', NULL FROM pg_catalog.pg_type t JOIN pg_catalog.pg_namespace n ON n.oid = t.typnamespace
@@ -97,14 +98,15 @@ export async function inspect(
   connection: Connection,
   schema: string | undefined,
   names: readonly string[],
+  { columnsOnly = false }: InspectOptions = {},
 ): Promise<Catalog> {
   const wanted = new Set(names.map(identity));
-  const found = await connection.query<RelationRow>(RELATIONS, [schema, [...wanted]]);
+  const found = await connection.query<RelationRow>(RELATIONS, [schema, [...wanted], /[^ -~]/.test(names.join())]);
   const relations = found.filter((row) => row.id !== null && wanted.has(identity(row.name)));
   if (relations.length === 0) return { schemaExists: found.length > 0, tables: [] };
   const ids = [relations.map((row) => row.id)];
   const columns = groupBy(await connection.query<ColumnsRow>(COLUMNS, ids), (row) => row.id);
-  const dependents = groupBy(await connection.query<DependentRow>(DEPENDENTS, ids), (row) => row.id);
+  const dependents = groupBy(columnsOnly ? [] : await connection.query<DependentRow>(DEPENDENTS, ids), (row) => row.id);
   const tables = relations.map((row): LiveTable => {
     const [own] = columns.get(row.id ?? '') ?? [];
     return {

@@ -12,24 +12,27 @@ const ROW_HEADER_BYTES = 24;
 const SYSTEM_COLUMNS: ReadonlySet<string> = new Set(['xmin', 'xmax', 'cmin', 'cmax', 'ctid', 'tableoid']);
 
 /** Size and alignment. Values of the other types can move out of the row. */
-const FIXED_WIDTH: Readonly<Record<string, readonly [bytes: number, alignment: number]>> = {
-  boolean: [1, 1],
-  smallint: [2, 2],
-  integer: [4, 4],
-  bigint: [8, 8],
-  real: [4, 4],
-  'double precision': [8, 8],
-  date: [4, 4],
-  'time without time zone': [8, 8],
-  'timestamp without time zone': [8, 8],
-  'timestamp with time zone': [8, 8],
-  uuid: [16, 1],
-};
+const FIXED_WIDTH: ReadonlyMap<string, readonly [bytes: number, alignment: number]> = new Map(
+  Object.entries({
+    boolean: [1, 1],
+    smallint: [2, 2],
+    integer: [4, 4],
+    bigint: [8, 8],
+    real: [4, 4],
+    'double precision': [8, 8],
+    date: [4, 4],
+    'time without time zone': [8, 8],
+    'timestamp without time zone': [8, 8],
+    'timestamp with time zone': [8, 8],
+    uuid: [16, 1],
+  } as const),
+);
 
 export const limits: Limits = {
   name(name, of) {
     if (of === 'column' && SYSTEM_COLUMNS.has(name)) return 'it is the name of a system column';
-    const bytes = Buffer.byteLength(name);
+    // No character takes more than three bytes for each of its units.
+    const bytes = name.length * 3 > MAX_NAME_BYTES ? Buffer.byteLength(name) : 0;
     return bytes > MAX_NAME_BYTES ? `it is too long, with ${bytes} bytes where ${MAX_NAME_BYTES} fit` : undefined;
   },
   column({ type }) {
@@ -58,8 +61,8 @@ export function postgresWidthObjection(types: readonly string[], droppedColumns:
   }
   let bytes = ROW_HEADER_BYTES;
   for (const type of types) {
-    const [size, alignment] = FIXED_WIDTH[type] ?? [1, 1];
-    bytes = Math.ceil(bytes / alignment) * alignment + size;
+    const width = FIXED_WIDTH.get(type);
+    bytes = width ? Math.ceil(bytes / width[1]) * width[1] + width[0] : bytes + 1;
   }
   return bytes > MAX_ROW_BYTES
     ? {

@@ -35,7 +35,12 @@ export class ObjectNames {
   readonly #bySource: ReadonlyMap<string, readonly ObjectConfig[]>;
 
   constructor(objects: readonly ObjectConfig[]) {
-    this.#selectable = objects.map((config) => ({ ...config, name: config.target_object_name, config }));
+    this.#selectable = objects.map((config) => ({
+      name: config.target_object_name,
+      exported: config.exported,
+      tags: config.tags,
+      config,
+    }));
     this.#byTable = new Map(objects.map((object) => [identity(object.target_object_name), object]));
     this.#bySource = groupBy(objects, (object) => stem(object.source_object_name));
   }
