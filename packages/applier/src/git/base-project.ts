@@ -12,15 +12,14 @@ import {
 import { BaseTree } from './base-tree.js';
 
 /** The project as the merge base has it: the pull request may be the one that moves its configs, or all of it. */
-export async function projectAtBase(project: Project, tree: BaseTree, ref: string, host: Host): Promise<Project> {
+export async function projectAtBase(project: Project, tree: BaseTree, host: Host): Promise<Project> {
   const own = project.file && BaseTree.real(project.file);
   const root = BaseTree.real(project.root);
   if (own && !tree.holds(own)) return project;
-  if (own && !tree.changed.has(own) && tree.list([own]).length > 0) return project;
+  const changed = await tree.changed;
+  if (own && !changed.has(own) && (await tree.list(own)).length > 0) return project;
 
-  const gone = [...tree.changed].filter(
-    (file) => PROJECT_FILE_NAMES.includes(path.basename(file)) && !fs.existsSync(file),
-  );
+  const gone = [...changed].filter((file) => PROJECT_FILE_NAMES.includes(path.basename(file)) && !fs.existsSync(file));
   const beside = gone.filter((file) => path.dirname(file) === root);
   // Of several projects that moved, each has most likely kept its folder's name.
   const namesakes = gone.filter((file) => path.basename(path.dirname(file)) === path.basename(root));
@@ -40,7 +39,7 @@ export async function projectAtBase(project: Project, tree: BaseTree, ref: strin
     return buildProject(place, content, hadEnvironment ? project.environment : undefined);
   } catch (error) {
     if (!(error instanceof CfgError)) throw error;
-    host.emit({ type: 'warning', message: `The project file is broken in ${ref}, so today's stands in for it.` });
+    host.emit({ type: 'warning', message: `The project file is broken in ${tree.ref}, so today's stands in for it.` });
     return project;
   }
 }

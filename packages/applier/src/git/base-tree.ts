@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type Host, isInside } from '@cfg/core';
-import { git, readBlobs } from './git.js';
-import { badRef, type MergeBase, mergeBase } from './merge-base.js';
+import { readBlobs, startGit } from './git.js';
+import { badRef, mergeBase } from './merge-base.js';
 
 export interface TreeFile {
   readonly file: string;
@@ -11,18 +11,26 @@ export interface TreeFile {
 
 /** The files of the merge base, read from git's objects and named by where they would lie in the work tree. */
 export class BaseTree {
+  readonly ref: string;
   readonly commit: string;
   /** What differs from the work tree, or is gone from it. */
-  readonly changed: ReadonlySet<string>;
+  readonly changed: Promise<ReadonlySet<string>>;
   readonly #top: string;
-  readonly #ref: string;
   readonly #host: Host;
+  readonly #likely: readonly string[];
+  readonly #likelyFiles: Promise<TreeFile[]>;
 
-  constructor(folder: string, ref: string, host: Host) {
-    const { top, commit }: MergeBase = mergeBase(folder, ref, host);
-    [this.#top, this.commit, this.#ref, this.#host] = [top, commit, ref, host];
-    const names = this.#lines('diff', '-z', '--name-only', '--no-renames', '--no-ext-diff', commit, '--');
-    this.changed = new Set(names.map((name) => this.#inWorkTree(name)));
+  /** git works on while the caller reads the work tree. It lists the `likely` files and folders unasked. */
+  constructor(folder: string, ref: string, likely: readonly string[], host: Host) {
+    const { top, commit } = mergeBase(folder, ref, host);
+    [this.#top, this.commit, this.ref, this.#host] = [top, commit, ref, host];
+    this.changed = this.#lines('diff', '-z', '--name-only', '--no-renames', '--no-ext-diff', commit, '--').then(
+      (names) => new Set(names.map((name) => this.#inWorkTree(name))),
+    );
+    this.#likely = likely.map(BaseTree.real);
+    this.#likelyFiles = this.#list(this.#likely);
+    // A failure is reported to whoever asks.
+    for (const answer of [this.changed, this.#likelyFiles]) answer.catch(() => undefined);
   }
 
   /** Git names files with links resolved. */
@@ -37,17 +45,24 @@ export class BaseTree {
     return isInside(this.#top, file);
   }
 
-  list(folders: readonly string[]): TreeFile[] {
-    const names = folders.filter((folder) => this.holds(folder)).map((folder) => this.#inGit(folder));
-    return (names.length > 0 ? this.#lines('ls-tree', '-z', '-r', this.commit, '--', ...names) : []).map((line) => ({
-      file: this.#inWorkTree(line.slice(line.indexOf('\t') + 1)),
-      isLink: line.startsWith('120000'),
-    }));
+  /** The file itself, or all below the folder. */
+  async list(place: string): Promise<TreeFile[]> {
+    if (!this.#likely.includes(place)) return this.#list([place]);
+    return (await this.#likelyFiles).filter(({ file }) => isInside(place, file));
   }
 
   read(files: readonly string[]): (Buffer | undefined)[] {
     const names = files.map((file) => `${this.commit}:${this.#inGit(file)}`);
     return readBlobs(this.#host, this.#top, names);
+  }
+
+  async #list(places: readonly string[]): Promise<TreeFile[]> {
+    const names = places.filter((place) => this.holds(place)).map((place) => this.#inGit(place));
+    const lines = names.length > 0 ? await this.#lines('ls-tree', '-z', '-r', this.commit, '--', ...names) : [];
+    return lines.map((line) => ({
+      file: this.#inWorkTree(line.slice(line.indexOf('\t') + 1)),
+      isLink: line.startsWith('120000'),
+    }));
   }
 
   #inWorkTree(name: string): string {
@@ -58,9 +73,9 @@ export class BaseTree {
     return path.relative(this.#top, file).replaceAll(path.sep, '/') || '.';
   }
 
-  #lines(...args: string[]): string[] {
-    const { output, complaint } = git(this.#host, this.#top, args);
-    if (!output) throw badRef(`Cannot read \`${this.#ref}\`: ${complaint}`, 'Check the repository with `git status`.');
+  async #lines(...args: string[]): Promise<string[]> {
+    const { output, complaint } = await startGit(this.#host, this.#top, args);
+    if (!output) throw badRef(`Cannot read \`${this.ref}\`: ${complaint}`, 'Check the repository with `git status`.');
     return output.toString().split('\0').filter(Boolean);
   }
 }

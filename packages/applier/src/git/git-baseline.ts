@@ -19,28 +19,21 @@ export interface GitBaseline extends Baseline {
   readonly broken: ReadonlySet<string>;
 }
 
-/** The merge base of a ref and HEAD, and where its configs lie. */
-export interface GitBase {
-  readonly ref: string;
-  readonly tree: BaseTree;
-  readonly base: Project;
-  readonly existing: readonly TreeFile[];
+/** To be called before the configs are read, so that git works meanwhile. */
+export function openBase({ root, file, objectFolders }: Project, ref: string, host: Host): BaseTree {
+  return new BaseTree(root, ref, [...(file ? [file] : []), ...objectFolders], host);
 }
 
-/** Best called before the configs are read: the more memory a process holds, the longer it takes to start git. */
-export async function findGitBase(project: Project, ref: string, host: Host): Promise<GitBase> {
-  const tree = new BaseTree(project.root, ref, host);
-  const base = await projectAtBase(project, tree, ref, host);
-  return { ref, tree, base, existing: configsIn(tree, base) };
-}
-
-/** The configs of the base, read from git's objects. Unchanged files are not read. */
+/** The configs of the base. Unchanged files are not read. */
 export async function gitBaseline(
   project: Project,
   configs: ConfigSet,
-  { ref, tree, base, existing }: GitBase,
+  tree: BaseTree,
   host: Host,
 ): Promise<GitBaseline> {
+  const { ref } = tree;
+  const base = await projectAtBase(project, tree, host);
+  const [existing, changed] = [await configsIn(tree, base), await tree.changed];
   if (existing.length === 0) host.emit({ type: 'note', message: `${ref} has no configs, so every object is new.` });
 
   const [here, real] = [project.root, BaseTree.real(project.root)];
@@ -48,7 +41,7 @@ export async function gitBaseline(
     here !== real && isInside(real, file) ? here + file.slice(real.length) : file;
   const present = new Set(configs.all.map(({ file }) => file));
   const isUntouched = ({ file, isLink }: TreeFile): boolean =>
-    !isLink && !tree.changed.has(file) && present.has(local(file));
+    !isLink && !changed.has(file) && present.has(local(file));
   const untouched = new Set(existing.filter(isUntouched).map(({ file }) => local(file)));
   const unchanged = new Set(
     candidatesOf(configs.all.filter(({ file }) => untouched.has(file))).map(({ config }) =>
@@ -88,13 +81,13 @@ export async function gitBaseline(
   };
 }
 
-function configsIn(tree: BaseTree, base: Project): TreeFile[] {
+async function configsIn(tree: BaseTree, base: Project): Promise<TreeFile[]> {
   const found = new Map<string, TreeFile>();
   const isConfig = configFileTest(base);
   const folders = new Set(base.objectFolders.map(BaseTree.real));
   // The set grows by the folders that links lead to.
   for (const folder of folders) {
-    for (const entry of tree.list([folder])) {
+    for (const entry of await tree.list(folder)) {
       if (entry.file.slice(folder.length).split(path.sep).some(isIgnoredName)) continue;
       const isFolder = entry.isLink && fs.statSync(entry.file, { throwIfNoEntry: false })?.isDirectory();
       if (isFolder) folders.add(fs.realpathSync(entry.file));

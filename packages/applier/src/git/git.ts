@@ -1,5 +1,5 @@
-import { spawnSync } from 'node:child_process';
-import type { Host } from '@cfg/core';
+import { execFile, spawnSync } from 'node:child_process';
+import type { Host, Variables } from '@cfg/core';
 
 export interface GitResult {
   /** Absent when git failed, or is not installed. */
@@ -7,15 +7,30 @@ export interface GitResult {
   readonly complaint: string;
 }
 
-export function git(host: Host, folder: string, args: readonly string[], input?: string): GitResult {
+const MAX_OUTPUT = 2 ** 30;
+
+function variablesFor({ variables }: Host): Variables {
   // No optional locks: reading must not touch the index.
   const settings = { GIT_OPTIONAL_LOCKS: '0', GIT_LITERAL_PATHSPECS: '1', LC_ALL: 'C' };
   // A hook in a linked work tree gets GIT_DIR alone, and with it git takes any folder for the top.
-  const { GIT_DIR, GIT_WORK_TREE } = host.variables;
-  const env = { ...host.variables, ...settings, GIT_DIR: GIT_WORK_TREE && GIT_DIR };
-  const { status, stdout, stderr, error } = spawnSync('git', args, { cwd: folder, env, input, maxBuffer: 2 ** 30 });
+  return { ...variables, ...settings, GIT_DIR: variables.GIT_WORK_TREE && variables.GIT_DIR };
+}
+
+export function git(host: Host, folder: string, args: readonly string[], input?: string): GitResult {
+  const options = { cwd: folder, env: variablesFor(host), input, maxBuffer: MAX_OUTPUT };
+  const { status, stdout, stderr, error } = spawnSync('git', args, options);
   if (error) return { output: undefined, complaint: `git does not start (${error.message})` };
   return { output: status === 0 ? stdout : undefined, complaint: stderr.toString().trim() };
+}
+
+/** As `git`, beside other work. */
+export function startGit(host: Host, folder: string, args: readonly string[]): Promise<GitResult> {
+  const options = { cwd: folder, env: variablesFor(host), encoding: 'buffer' as const, maxBuffer: MAX_OUTPUT };
+  return new Promise((resolve) =>
+    execFile('git', args, options, (error, stdout, stderr) =>
+      resolve({ output: error ? undefined : stdout, complaint: stderr.toString().trim() || (error?.message ?? '') }),
+    ),
+  );
 }
 
 export function gitLine(host: Host, folder: string, ...args: string[]): string | undefined {

@@ -1,4 +1,4 @@
-import { createChecker, findGitBase, fixFiles, gitBaseline, NO_BASELINE, noConfigs, readConfigSet } from '@cfg/applier';
+import { createChecker, fixFiles, gitBaseline, NO_BASELINE, noConfigs, openBase, readConfigSet } from '@cfg/applier';
 import { CfgError, type Diagnostic, displayPath, type HostEvent, hasErrors, sortDiagnostics } from '@cfg/core';
 import { type CommonOptions, type Result, withContext } from '../context.js';
 import { checkPipelines } from './check-pipelines.js';
@@ -52,9 +52,9 @@ export async function check(options: CheckOptions = {}): Promise<CheckResult> {
 function checkOnce(options: CheckOptions): Promise<CheckResult> {
   return withContext(options, async ({ host, project: load }) => {
     const project = await load();
-    const found = options.against === undefined ? undefined : await findGitBase(project, options.against, host);
+    const tree = options.against === undefined ? undefined : openBase(project, options.against, host);
     const configs = await readConfigSet(project, host, options.paths);
-    const base = found && (await gitBaseline(project, configs, found, host));
+    const base = tree && (await gitBaseline(project, configs, tree, host));
     const pipelines = await checkPipelines(project, configs, base, host);
     const diagnostics = sortDiagnostics([
       ...(await createChecker(project, host))(configs, base ?? NO_BASELINE),
