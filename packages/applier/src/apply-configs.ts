@@ -3,7 +3,7 @@ import { type Checker, candidatesOf, createChecker } from './check-configs.js';
 import type { ConfigSet } from './configs/config-set.js';
 import { hashConfig } from './configs/hash.js';
 import { authorship } from './git/authorship.js';
-import { readHeads } from './registry/read-versions.js';
+import { findVersionsByHash, readHeads } from './registry/read-versions.js';
 import type { Registry } from './registry/registry.js';
 import { readPrevious } from './registry/registry-baseline.js';
 import type { Head } from './registry/stored-object.js';
@@ -90,11 +90,15 @@ async function review(
   });
   if (hasErrors(diagnostics)) return { diagnostics, objects: [], versions: [], moved: [] };
 
+  const repeats = await findVersionsByHash(
+    registry,
+    proposals.filter(({ key }) => previous.has(key)),
+  );
   const objects = proposals.map((proposal): AppliedObject => {
     const name = proposal.config.target_object_name;
     const version = headOf.get(proposal.key)?.version ?? 0;
     if (!isChanged(proposal)) return { name, version, status: 'unchanged' };
-    const same_as = previous.get(proposal.key)?.history.findLast(({ hash }) => hash === proposal.hash)?.version;
+    const same_as = repeats.get(proposal.key);
     return { name, version: version + 1, status: version === 0 ? 'created' : 'updated', same_as };
   });
   return {

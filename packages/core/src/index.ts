@@ -6,6 +6,7 @@ export * from './documents/schema.js';
 export * from './documents/schema-problems.js';
 export * from './documents/validators.js';
 export * from './errors.js';
+export * from './expansion-budget.js';
 export * from './host.js';
 export * from './object-config.js';
 export * from './project/dotenv.js';

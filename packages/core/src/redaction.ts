@@ -1,8 +1,10 @@
 const MASK = '***';
+const LONGEST_IN_PATTERN = 1000;
 const SECRET_WORD = '(?:password|passphrase|passwd|pwd|secret|token|(?:access|account|api|private)_?key)';
 
 // Greedy up to the last "@", since people paste passwords that hold "@" or "/" without encoding them.
-const URL_PASSWORD = /(:\/\/[^\s:/'"]*:)([^\s'"]+)(?=@)/g;
+// With no "@" it still takes the whole word, so that no word is searched twice.
+const URL_PASSWORD = /(:\/\/[^\s:/'"]*:)(?:([^\s'"]+)(?=@)|[^\s'"]*)/g;
 const SETTING = new RegExp(`(${SECRET_WORD}=)('(?:[^'\\\\]|\\\\.)*'|[^\\s&;'"]+)`, 'gi');
 const SQL_OPTION = new RegExp(`((?:${SECRET_WORD}|identified by)\\s*=?\\s*)('(?:[^']|'')+')`, 'gi');
 const BEARER = /(\bBearer )([\w.~+/=-]{8,})/g;
@@ -13,9 +15,8 @@ const SECRET_NAME = new RegExp(`${SECRET_WORD}|credential|(?:pass|key|(?:^|_)pw)
 export function redactPatterns(text: string): string {
   return PATTERNS.reduce(
     (result, pattern) =>
-      result.replace(
-        pattern,
-        (_match, lead: string, secret: string) => lead + (secret.startsWith("'") ? `'${MASK}'` : MASK),
+      result.replace(pattern, (match, lead: string, secret?: string) =>
+        secret === undefined ? match : lead + (secret.startsWith("'") ? `'${MASK}'` : MASK),
       ),
     text,
   );
@@ -24,6 +25,8 @@ export function redactPatterns(text: string): string {
 /** Remembers the secrets that a command has handled, since drivers repeat them in shapes that no pattern finds. */
 export class Redactor {
   readonly #secrets: Set<string> = new Set();
+  /** Too long for a regular expression. */
+  readonly #longSecrets: Set<string> = new Set();
   #known: RegExp | undefined;
 
   /** Notes the passwords inside a connection string or a statement. */
@@ -40,7 +43,9 @@ export class Redactor {
     this.learn(value);
   }
 
-  redact(text: string): string {
+  redact(whole: string): string {
+    let text = whole;
+    for (const secret of this.#longSecrets) text = text.replaceAll(secret, MASK);
     if (this.#secrets.size === 0) return redactPatterns(text);
     this.#known ??= new RegExp(
       [...this.#secrets]
@@ -54,7 +59,7 @@ export class Redactor {
 
   #add(secret: string): void {
     if (secret === '' || secret === MASK || this.#secrets.has(secret)) return;
-    this.#secrets.add(secret).add(percentDecoded(secret));
+    (secret.length > LONGEST_IN_PATTERN ? this.#longSecrets : this.#secrets).add(secret).add(percentDecoded(secret));
     this.#known = undefined;
   }
 }

@@ -1,8 +1,12 @@
 import type { Respelling } from './diagnostics.js';
 import { listNames } from './wording.js';
 
+/** The time of a comparison grows with the square of the length. */
+const LONGEST_WORD = 256;
+
 /** The known word that `typed` most likely stands for, if one is close enough. */
 export function nearest(typed: string, known: Iterable<string>): string | undefined {
+  if (typed.length > LONGEST_WORD) return undefined;
   const wanted = simplify(typed);
   let best: string | undefined;
   let bestDistance = Math.min(3, Math.max(1, Math.floor(wanted.length / 3))) + 1;
@@ -20,6 +24,7 @@ export function nearest(typed: string, known: Iterable<string>): string | undefi
  * or other digits make another word, as in `uint` and `mart2`, and a tie decides nothing.
  */
 export function certainly(typed: string, known: Iterable<string>): string | undefined {
+  if (typed.length > LONGEST_WORD) return undefined;
   const wanted = simplify(typed);
   const outline = (word: string): string => word.charAt(0).toLowerCase() + word.replace(/\D/g, '');
   const close = [...known].filter((word) => outline(word) === outline(typed) && word.length < typed.length * 2);

@@ -10,8 +10,19 @@ export interface ServerUrl {
   readonly bare: string;
 }
 
+/** Several times a cloud's longest token. The patterns that read one take time by the square of its length. */
+const MAX_URL_LENGTH = 16_384;
+
+export function requireUrlLength(url: string): void {
+  if (url.length <= MAX_URL_LENGTH) return;
+  throw new CfgError('usage', 'invalid-url', 'A connection string is longer than the limit of 16,384 characters.', {
+    remedy: 'Check the variables in it. Name a certificate or a key by its file.',
+  });
+}
+
 /** Takes a password as people paste it: "@", "/", "#" and "?" work whether they are percent-encoded or not. */
 export function splitCredentials(url: string): ServerUrl {
+  requireUrlLength(url);
   const [, scheme = '', rest = url] = /^(\w+:\/\/)(.*)$/s.exec(url) ?? [];
   // In host:5432/db?user=a@b the "@" belongs to an option.
   const onlyInOptions = /^[^@/:]*(:\d+)?(\/[^@?;]*)?[?;][^@]*=[^@]*@/.test(rest);

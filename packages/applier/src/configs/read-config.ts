@@ -16,6 +16,8 @@ import {
 } from '@cfg/core';
 import { normalise } from './normalise.js';
 
+const MAX_FIELDS = 10_000;
+
 /** A config file that parsed. It may still break rules. */
 export interface Candidate {
   readonly file: string;
@@ -40,6 +42,16 @@ export async function readConfig(
   if (diagnostic) return { file, source, candidate: undefined, diagnostics: [diagnostic] };
   const { document, diagnostics } = await parseDocument(source, formatOfFile(file) ?? 'yaml', validators.object.schema);
   if (!document) return { file, source, candidate: undefined, diagnostics };
+
+  const { fields } = isRecord(document.value) ? document.value : { fields: undefined };
+  if (Array.isArray(fields) && fields.length > MAX_FIELDS) {
+    const problem = {
+      code: 'invalid-value',
+      message: `An object has at most ${MAX_FIELDS} fields.`,
+      remedy: 'Split it in two.',
+    };
+    return { file, source, candidate: undefined, diagnostics: [place(document, { ...problem, path: ['fields'] })] };
+  }
 
   let problems = schemaProblems(validators.object, document.value);
   const reported: SchemaProblem[] = [];

@@ -103,6 +103,32 @@ export function readHistory(registry: Registry, keys: readonly string[]): Promis
   );
 }
 
+/** Who stored each of `refs`, and when. */
+export function readVersionInfos(
+  registry: Registry,
+  refs: readonly VersionRef[],
+): Promise<(VersionInfo & VersionRef)[]> {
+  return registry.query(
+    `SELECT v.object_key AS key, ${VERSION_INFO}
+     FROM unnest($1::text[], $2::integer[]) AS wanted (object_key, version) JOIN cfg.versions v USING (object_key, version)`,
+    [refs.map((ref) => ref.key), refs.map((ref) => ref.version)],
+  );
+}
+
+/** By key, the latest version of each object that had that hash. */
+export async function findVersionsByHash(
+  registry: Registry,
+  wanted: readonly { readonly key: string; readonly hash: string }[],
+): Promise<Map<string, number>> {
+  if (wanted.length === 0) return new Map();
+  const rows = await registry.query<VersionRef>(
+    `SELECT object_key AS key, max(version) AS version
+     FROM unnest($1::text[], $2::text[]) AS wanted (object_key, hash) JOIN cfg.versions USING (object_key, hash) GROUP BY 1`,
+    [wanted.map(({ key }) => key), wanted.map(({ hash }) => hash)],
+  );
+  return new Map(rows.map(({ key, version }) => [key, version]));
+}
+
 /** Every datatype that each field of these objects has had: by object key, then by the identity of the field. */
 export async function readTypeHistory(
   registry: Registry,

@@ -1,7 +1,6 @@
 import { type Field, fieldsByIdentity, identity, type ObjectConfig, type Path, type PathProblem } from '@cfg/core';
 import { allFieldsNamed, namePath, objectNamePath, type RuleInput } from './rule.js';
 
-const MAX_FIELDS = 10_000;
 export const INVISIBLE = /[\p{Cc}\p{Cs}\u200B\uFEFF]|^\s|\s$/u;
 const UNSTORABLE = /[\0\p{Cs}]/u;
 
@@ -15,8 +14,6 @@ const invalid = (path: Path, message: string, remedy: string): PathProblem => ({
 /** Values that fit the schema, and still cannot work. */
 export function* invalidValue(input: RuleInput): Iterable<PathProblem> {
   const { config } = input;
-  if (config.fields.length > MAX_FIELDS)
-    yield invalid(['fields'], `An object has at most ${MAX_FIELDS} fields.`, 'Split it in two.');
   if (INVISIBLE.test(config.target_object_name))
     yield invisible(objectNamePath(config), config.target_object_name, 'target_object_name');
   for (const field of config.fields.filter(isSuspect)) {

@@ -1,8 +1,11 @@
 import path from 'node:path';
 import { asBackup, exportRegistry, importRegistry, type RegistryBackup } from '@cfg/applier';
-import { CfgError, type Decoded, decodeText, readText, writeWhole } from '@cfg/core';
+import { CfgError, type Decoded, decodeText, MIB, readText, writeWhole } from '@cfg/core';
 import type { CommonOptions, Result } from '../context.js';
 import { withProjectRegistry } from '../with-registry.js';
+
+/** About the longest text that Node can hold. */
+const MAX_BACKUP_BYTES = 511 * MIB;
 
 export interface RegistryExportOptions extends CommonOptions {
   /** Also writes the backup to this file. */
@@ -35,8 +38,9 @@ export interface RegistryImportResult extends Result {
 export function registryImport(options: RegistryImportOptions): Promise<RegistryImportResult> {
   return withProjectRegistry(options, async ({ host, registry }) => {
     let given: unknown = options.backup;
-    if (typeof given === 'string') given = parseBackup(readText(host.cwd, path.resolve(host.cwd, given)));
-    else if (given instanceof Uint8Array) given = parseBackup(decodeText('standard input', given));
+    if (typeof given === 'string')
+      given = parseBackup(readText(host.cwd, path.resolve(host.cwd, given), MAX_BACKUP_BYTES));
+    else if (given instanceof Uint8Array) given = parseBackup(decodeText('standard input', given, MAX_BACKUP_BYTES));
     const backup = asBackup(given);
     await importRegistry(registry, backup);
     return { success: true, objects: backup.tables.objects.length, versions: backup.tables.versions.length };

@@ -17,6 +17,15 @@ import { CURLY_QUOTES, ODD_SPACES, pastedCharacterProblem } from './pasted-text.
 import { allowsType, type Schema, schemaAt } from './schema.js';
 
 const MAX_ALIASED_VALUES = 200_000;
+/** A long text counts as many values. */
+const CHARACTERS_A_VALUE = 100;
+/** Each takes about 500 bytes of memory. A field with all its keys has about 70. */
+const MAX_LEXEMES = 1_000_000;
+const TOO_LONG: Problem = {
+  code: 'syntax',
+  message: 'The YAML has more than a million words and marks.',
+  remedy: 'Split it, or write it as JSON.',
+};
 const PASTED = new RegExp(`^[${ODD_SPACES}]|^[${CURLY_QUOTES}][^${CURLY_QUOTES}]*[${CURLY_QUOTES}]$`);
 const QUOTE_IT = 'Check the indentation, and put quotes around text that holds ": " or starts with a symbol.';
 
@@ -43,13 +52,8 @@ export function parseYaml(source: SourceFile, fragment: Fragment, schema: Schema
   const diagnostics: Diagnostic[] = [];
   const report = (problem: Problem, span: Span): void =>
     void diagnostics.push(source.diagnostic(problem, inFile(span)));
-  const tree = YAML.parseDocument(fragment.text, {
-    uniqueKeys: false,
-    prettyErrors: false,
-    schema: 'core',
-    version: '1.2',
-  });
   try {
+    const tree = parseTree(fragment.text);
     if (tree.errors[0]) throw explain(fragment.text, tree.errors[0]);
     const value = new Reader(tree, schema, report).read(tree.contents, [], false);
     const locate = (path: Path, on?: 'key' | 'value'): Span => inFile(spanAt(tree, path, on));
@@ -64,11 +68,48 @@ export function parseYaml(source: SourceFile, fragment: Fragment, schema: Schema
   }
 }
 
+/** The library's own `parseDocument` recurses until the stack ends, which can kill the process. */
+function parseTree(text: string): YAML.Document {
+  const parser = new YAML.Parser();
+  const tokens: YAML.CST.Token[] = [];
+  let lexemes = 0;
+  for (const lexeme of new YAML.Lexer().lex(text)) {
+    tokens.push(...parser.next(lexeme));
+    const here = { offset: parser.offset, length: 1 };
+    if (parser.stack.length > MAX_NESTING + 2) throw new Unreadable(TOO_DEEP, here);
+    if (++lexemes > MAX_LEXEMES) throw new Unreadable(TOO_LONG, here);
+  }
+  tokens.push(...parser.end());
+  // Only the first error is shown, and a file that is no YAML has thousands.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    const composer = new YAML.Composer({ uniqueKeys: false, schema: 'core', version: '1.2' });
+    const [tree = new YAML.Document(), another] = composer.compose(tokens, true, text.length);
+    if (another) tree.errors.push(new YAML.YAMLParseError([another.range[0], another.range[1]], 'MULTIPLE_DOCS', ''));
+    return tree;
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+/** An alias means the last anchor of its name before it. */
+function aliasTargets(tree: YAML.Document): Map<YAML.Alias, unknown> {
+  const [anchors, targets] = [new Map<string, unknown>(), new Map<YAML.Alias, unknown>()];
+  YAML.visit(tree, {
+    Node(_key, node) {
+      if (YAML.isAlias(node)) targets.set(node, anchors.get(node.source));
+      else if (node.anchor) anchors.set(node.anchor, node);
+    },
+  });
+  return targets;
+}
+
 class Reader {
   readonly #tree: YAML.Document;
   readonly #schema: Schema;
   readonly #report: (problem: Problem, span: Span) => void;
-  readonly #anchored: Map<YAML.Alias, unknown> = new Map();
+  #anchored: Map<YAML.Alias, unknown> | undefined;
   #aliasedValues: number = 0;
 
   constructor(tree: YAML.Document, schema: Schema, report: (problem: Problem, span: Span) => void) {
@@ -79,7 +120,9 @@ class Reader {
 
   read(node: unknown, path: Path, aliased: boolean, depth: number = 0): unknown {
     if (depth > MAX_NESTING) throw new Unreadable(TOO_DEEP, spanOf(node));
-    if (aliased && ++this.#aliasedValues > MAX_ALIASED_VALUES) {
+    if (aliased)
+      this.#aliasedValues += YAML.isScalar(node) ? 1 + Math.floor(spanOf(node).length / CHARACTERS_A_VALUE) : 1;
+    if (this.#aliasedValues > MAX_ALIASED_VALUES) {
       const message = `Aliases expand to more than ${MAX_ALIASED_VALUES} values.`;
       throw new Unreadable({ code: 'syntax', message, remedy: 'Use fewer nested aliases.' }, spanOf(node));
     }
@@ -90,7 +133,7 @@ class Reader {
   }
 
   #resolve(alias: YAML.Alias): unknown {
-    if (!this.#anchored.has(alias)) this.#anchored.set(alias, alias.resolve(this.#tree));
+    this.#anchored ??= aliasTargets(this.#tree);
     const node = this.#anchored.get(alias);
     if (node) return node;
     const message = `\`*${alias.source}\` refers to no anchor.`;
@@ -210,7 +253,6 @@ function explain(text: string, error: YAML.YAMLError): Unreadable {
   }
   const pasted = new RegExp(`(?<=^[ -]*|:)[${ODD_SPACES}]|(?<=^[ -]*|: +)[${CURLY_QUOTES}]`, 'm').exec(text);
   if (pasted) return new Unreadable(pastedCharacterProblem(pasted[0]), { offset: pasted.index, length: 1 });
-  if (error.code === 'RESOURCE_EXHAUSTION') return new Unreadable(TOO_DEEP, { offset, length: 1 });
   const message =
     error.code === 'MULTIPLE_DOCS'
       ? 'The file holds more than one YAML document.'

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { Diagnostic } from '../diagnostics.js';
 import { CURLY_QUOTES, pastedCharacterProblem } from '../documents/pasted-text.js';
 import { CfgError } from '../errors.js';
+import { ExpansionBudget } from '../expansion-budget.js';
 import type { Variables } from '../host.js';
 import { readText } from '../text/files.js';
 import type { SourceFile } from '../text/source-file.js';
@@ -29,6 +30,14 @@ export function parseDotenv(source: SourceFile, outer: Variables): Record<string
   const lookUp = (name: string): string | undefined =>
     (Object.hasOwn(outer, name) ? outer[name] : undefined) ?? values.get(name);
   let offset = 0;
+  const budget = new ExpansionBudget((statement) =>
+    unreadable(
+      source.diagnostic(
+        { code: 'syntax', message: `The variables ${statement}`, remedy: 'Use fewer ${NAME}s.' },
+        { offset: offset - 1, length: 1 },
+      ),
+    ),
+  );
   const take = (pattern: RegExp): RegExpExecArray | null => {
     pattern.lastIndex = offset;
     const match = pattern.exec(source.text);
@@ -48,7 +57,7 @@ export function parseDotenv(source: SourceFile, outer: Variables): Record<string
     if (bare !== '' && CURLY_QUOTES.includes(bare.charAt(0)))
       throw unreadable(source.diagnostic(pastedCharacterProblem(bare.charAt(0)), line));
     const expanded = (double ?? bare).replace(/\\(.)|\$\{(\w+)\}/g, (match, escaped?: string, reference?: string) => {
-      if (reference !== undefined) return lookUp(reference) ?? match;
+      if (reference !== undefined) return budget.spend(lookUp(reference) ?? match);
       return (double === undefined ? undefined : ESCAPES[escaped ?? '']) ?? match;
     });
     values.set(name, single ?? expanded);

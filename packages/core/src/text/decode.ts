@@ -12,15 +12,27 @@ export type Decoded =
   | { readonly source: SourceFile; readonly style: TextStyle; readonly diagnostic?: undefined }
   | { readonly source?: undefined; readonly diagnostic: Diagnostic };
 
+export const MIB: number = 2 ** 20;
+
+/** Of a config, a project file, a pipeline and their like. A config of 10,000 described fields takes about 2 MiB. */
+export const MAX_FILE_BYTES: number = 16 * MIB;
+
 const SAVE_AS_UTF8 = 'Save the file as UTF-8.';
 const UTF8 = new TextDecoder('utf-8', { ignoreBOM: true });
 const MARK = '\uFEFF';
 
 /** Reads UTF-8 and UTF-16, with or without a byte order mark. A legacy code page is named, never guessed. */
-export function decodeText(name: string, bytes: Uint8Array): Decoded {
+export function decodeText(name: string, bytes: Uint8Array, mostBytes: number = MAX_FILE_BYTES): Decoded {
   const fail = (text: string, offset: number, message: string, remedy: string = SAVE_AS_UTF8): Decoded => ({
     diagnostic: new SourceFile(name, text).diagnostic({ code: 'syntax', message, remedy }, { offset, length: 1 }),
   });
+  if (bytes.length > mostBytes)
+    return fail(
+      '',
+      0,
+      `The file is larger than the limit of ${mostBytes / MIB} MiB.`,
+      'If it holds data, move it out of this folder. Otherwise split it.',
+    );
   if (isUtf32(bytes)) return fail('', 0, 'The file is saved as UTF-32, which cfg does not read.');
 
   const encoding = detectEncoding(bytes);

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compareText } from '../diagnostics.js';
 import { CfgError, codeOf, messageOf } from '../errors.js';
-import { type Decoded, decodeText } from './decode.js';
+import { type Decoded, decodeText, MAX_FILE_BYTES } from './decode.js';
 import { SourceFile } from './source-file.js';
 
 const FILE_ERRORS: Readonly<Record<string, string>> = {
@@ -40,11 +40,11 @@ export function isInside(folder: string, file: string): boolean {
   return file === folder || file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
 }
 
-export function readText(cwd: string, file: string): Decoded {
+export function readText(cwd: string, file: string, mostBytes: number = MAX_FILE_BYTES): Decoded {
   const name = displayPath(cwd, file);
   let bytes: Uint8Array;
   try {
-    bytes = fs.readFileSync(file);
+    bytes = readAtMost(file, mostBytes + 1);
   } catch (error) {
     const message = `Cannot read the file: ${describeFileError(error)}.`;
     return {
@@ -55,7 +55,23 @@ export function readText(cwd: string, file: string): Decoded {
       }),
     };
   }
-  return decodeText(name, bytes);
+  return decodeText(name, bytes, mostBytes);
+}
+
+/** A pipe or a device tells no size, and may never end. */
+function readAtMost(file: string, most: number): Uint8Array {
+  const handle = fs.openSync(file, 'r');
+  try {
+    let bytes = Buffer.allocUnsafe(Math.min(fs.fstatSync(handle).size + 1, most));
+    for (let length = 0; ; ) {
+      const read = fs.readSync(handle, bytes, length, bytes.length - length, null);
+      length += read;
+      if (read === 0 || length === most) return bytes.subarray(0, length);
+      if (length === bytes.length) bytes = Buffer.concat([bytes], Math.min(length * 2 + 4096, most));
+    }
+  } finally {
+    fs.closeSync(handle);
+  }
 }
 
 /** Hidden entries and installed packages are never a project's own files. */

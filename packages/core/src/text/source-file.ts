@@ -14,6 +14,7 @@ export class SourceFile {
   readonly name: string;
   readonly text: string;
   #lineStarts: number[] | undefined;
+  #lastLine: { readonly start: number; readonly text: string } | undefined;
 
   constructor(name: string, text: string) {
     this.name = name;
@@ -35,7 +36,6 @@ export class SourceFile {
   diagnostic(problem: Problem, span: Span = { offset: 0, length: 1 }): Diagnostic {
     const { line, column } = this.position(span.offset);
     const start = span.offset - column + 1;
-    const end = this.text.indexOf('\n', start);
     const fix = this.placeFix(problem, span, column);
     return {
       code: problem.code,
@@ -45,9 +45,19 @@ export class SourceFile {
       file: this.name,
       line,
       column,
-      excerpt: excerpt(this.text.slice(start, end < 0 ? undefined : end), column - 1, span.length),
+      excerpt: excerpt(this.#shownLine(start), column - 1, span.length),
       ...(fix && { fix }),
     };
+  }
+
+  /** The last one is kept, since a minified file may have thousands of findings on its one line. */
+  #shownLine(start: number): string {
+    if (this.#lastLine?.start !== start) {
+      const end = this.text.indexOf('\n', start);
+      const text = redactPatterns(this.text.slice(start, end < 0 ? undefined : end)).replace(/\p{Cc}/gu, ' ');
+      this.#lastLine = { start, text };
+    }
+    return this.#lastLine.text;
   }
 
   /** A respelling needs its word right at the place: not behind an alias or an escape. */
@@ -60,8 +70,7 @@ export class SourceFile {
   }
 }
 
-function excerpt(rawLine: string, index: number, length: number): string {
-  const line = redactPatterns(rawLine).replace(/\p{Cc}/gu, ' ');
+function excerpt(line: string, index: number, length: number): string {
   // A minified file is one long line: show the part around the finding.
   const from = line.length > EXCERPT_WIDTH ? Math.max(0, Math.min(index, line.length) - EXCERPT_WIDTH / 2) : 0;
   const shown = line.slice(from, from + EXCERPT_WIDTH).trimEnd();

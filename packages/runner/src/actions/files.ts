@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import { pipeline, type Transform } from 'node:stream';
 import zlib from 'node:zlib';
-import { CfgError, describeFileError } from '@cfg/core';
+import { CfgError, describeFileError, MIB } from '@cfg/core';
 import { StepFailure } from '../run/phase.js';
 import { type Chunks, writeStreamed } from '../run/write-streamed.js';
+import { withinLimit } from './unpack-limit.js';
 
 export function copyFile(source: string, target: string, signal: AbortSignal | undefined): Promise<void> {
   return writeStreamed(target, contentOf(source), signal);
@@ -14,7 +15,8 @@ export function gzip(source: string, target: string, signal: AbortSignal | undef
 }
 
 export function gunzip(source: string, target: string, signal: AbortSignal | undefined): Promise<void> {
-  return writeStreamed(target, contentOf(source, zlib.createGunzip), signal);
+  const content = contentOf(source, () => zlib.createGunzip({ chunkSize: MIB })) as AsyncIterable<Uint8Array>;
+  return writeStreamed(target, withinLimit(content, source, fs.statSync(source).size), signal);
 }
 
 export function requireFile(file: string): void {

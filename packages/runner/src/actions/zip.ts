@@ -11,6 +11,7 @@ import yazl from 'yazl';
 import { StepFailure } from '../run/phase.js';
 import { type Chunks, writeStreamed } from '../run/write-streamed.js';
 import { requireFile, unreadable } from './files.js';
+import { MOST_HELD, mostUnpacked, requireUnpackable } from './unpack-limit.js';
 
 /** The archive holds base names only. */
 export async function zip(files: readonly string[], target: string, signal: AbortSignal | undefined): Promise<void> {
@@ -36,6 +37,7 @@ export async function unzip(source: string, folder: string, signal: AbortSignal 
   try {
     archive = await promisify<string, yauzl.Options, yauzl.ZipFile>(yauzl.open)(source, { autoClose: false });
     const entries = await entriesOf(archive);
+    requireUnpackable(source, unpackedSize(entries), mostUnpacked(fs.statSync(source).size));
     const root = realPath(folder);
     const escaping = entries.find(({ fileName }) => !isInside(root, realPath(path.join(folder, fileName))));
     if (escaping)
@@ -59,9 +61,16 @@ export async function unzip(source: string, folder: string, signal: AbortSignal 
 export async function readZip(bytes: Buffer, source: string): Promise<Map<string, Uint8Array>> {
   const archive = await promisify<Buffer, yauzl.Options, yauzl.ZipFile>(yauzl.fromBuffer)(bytes, {});
   const files = new Map<string, Uint8Array>();
-  for (const entry of await entriesOf(archive))
+  const entries = await entriesOf(archive);
+  requireUnpackable(source, unpackedSize(entries), MOST_HELD);
+  for (const entry of entries)
     if (!entry.fileName.endsWith('/')) files.set(entry.fileName, await buffer(checkedContent(archive, entry, source)));
   return files;
+}
+
+/** The reader fails an entry that is larger than it says. */
+export function unpackedSize(entries: readonly yauzl.Entry[]): number {
+  return entries.reduce((total, { uncompressedSize }) => total + uncompressedSize, 0);
 }
 
 /** The reader itself refuses absolute names and `..`. */

@@ -1,11 +1,12 @@
 import os from 'node:os';
 import path from 'node:path';
-import { CfgError, type Host } from '@cfg/core';
+import type { Host } from '@cfg/core';
 import { type Engine, QuoteScanner } from '@cfg/engines';
 import { type BoundObject, objectValue } from '../objects/object-values.js';
 import type { Section, Written } from '../parse/section.js';
 import type { FileSetting } from '../plan/plan.js';
 import { type Clock, expandBareDates, expandBracedDates } from './dates.js';
+import { deeper, tooDeep } from './limits.js';
 import { Slots } from './slots.js';
 import { isFolder, replaceVariables } from './variables.js';
 
@@ -13,8 +14,6 @@ export const REFERENCE = /\[\[(\w+|object\.[^[\]\s]+)\]\]/g;
 export const NAMED = /<(\w+)>|\{(\w+)\}/g;
 export const TABLE = /^(table|table_name|tablename)$/;
 export const FILE = /^(fname|file|filename|file_name|path|filepath|file_path)$/;
-const MAX_DEPTH = 32;
-const MAX_LENGTH = 64 * 2 ** 20;
 
 interface Reference {
   readonly name: string;
@@ -64,7 +63,6 @@ export class Expander {
     open: readonly Reference[],
     section?: Section,
   ): string {
-    let length = text.length;
     const scanner = new QuoteScanner(engine?.backslashEscapes ?? false);
     let scanned = 0;
     return text.replace(REFERENCE, (match, name: string, offset: number) => {
@@ -78,15 +76,11 @@ export class Expander {
       const found = engine && (section?.texts.get(name) ?? this.#scope.lookUp(name));
       if (!found) return match;
       // Two items may each have a fence of one name.
-      const chain = [...open, { name, section: found.section }];
+      const chain = deeper(open, { name, section: found.section }, match);
       if (open.some((outer) => outer.name === name && outer.section === found.section)) {
         throw tooDeep(`[[${name}]] includes itself, by way of ${chain.map((link) => link.name).join(' > ')}.`);
       }
-      if (open.length >= MAX_DEPTH) throw tooDeep(`[[${name}]] is nested more than ${MAX_DEPTH} deep.`);
-      const inner = this.#references(found.text, slots, engine, chain, found.section);
-      length += inner.length;
-      if (length > MAX_LENGTH) throw tooDeep(`[[${name}]] makes the statement longer than 64 MiB.`);
-      return inner;
+      return this.#references(slots.budget.spend(found.text), slots, engine, chain, found.section);
     });
   }
 
@@ -95,7 +89,7 @@ export class Expander {
     const withVariables = replaceVariables(text, host, open, (value, name) =>
       isFolder(name)
         ? slots.hold(value, 'text')
-        : slots.hold(slots.fill(this.#placeholders(value, slots, [...open, name], true)), 'code'),
+        : slots.hold(slots.fill(this.#placeholders(slots.budget.spend(value), slots, [...open, name], true)), 'code'),
     );
     const withNames = withVariables.replace(
       NAMED,
@@ -127,8 +121,4 @@ export class Expander {
 
 export function isRemote(file: string): boolean {
   return /^[a-z][\w+.-]+:\/\//i.test(file);
-}
-
-function tooDeep(message: string): CfgError {
-  return new CfgError('refused', 'reference-cycle', message, { remedy: 'Remove one of the [[references]].' });
 }

@@ -1,5 +1,6 @@
-import { CfgError } from '@cfg/core';
+import { CfgError, type ExpansionBudget } from '@cfg/core';
 import { type Engine, QuoteScanner } from '@cfg/engines';
+import { budgetFor } from './limits.js';
 
 /** `code` goes in as it is. `text` is escaped for the quotes around it. A `name` also gets quotes where it needs them and has none. */
 export type SlotKind = 'code' | 'text' | 'name';
@@ -10,6 +11,8 @@ const RESERVED_NAME =
 
 /** Holds finished values aside while later passes run, so that a column named `sales_YYYYMM` or `$HOME` stays what it is. */
 export class Slots {
+  /** For all that goes into the one text. */
+  readonly budget: ExpansionBudget = budgetFor('The placeholders of one statement');
   readonly #slots: { value: string; kind: SlotKind }[] = [];
 
   hold(value: string, kind: SlotKind): string {

@@ -1,8 +1,8 @@
 import os from 'node:os';
 import type { Host } from '@cfg/core';
+import { budgetFor, MAX_DEPTH } from './limits.js';
 
 const VARIABLE = /\$([A-Za-z_]\w*)|@(?:ENV\.|\.)?(\w+)/g;
-const MAX_DEPTH = 32;
 
 /**
  * Replaces each `$NAME`, `@NAME`, `@.NAME` and `@ENV.NAME` that is set by what `fill` makes of its value.
@@ -31,10 +31,13 @@ export function replaceVariables(
 }
 
 /** For connection strings, which get no other placeholders. */
-export function expandVariables(text: string, host: Host, open: readonly string[] = []): string {
-  return replaceVariables(text, host, open, (value, name) =>
-    isFolder(name) ? value : expandVariables(value, host, [...open, name]),
-  );
+export function expandVariables(text: string, host: Host): string {
+  const budget = budgetFor('The variables of a connection');
+  const expand = (outer: string, open: readonly string[]): string =>
+    replaceVariables(outer, host, open, (value, name) =>
+      isFolder(name) ? value : expand(budget.spend(value), [...open, name]),
+    );
+  return expand(text, []);
 }
 
 /** These two are cfg's own, and never hold placeholders. */

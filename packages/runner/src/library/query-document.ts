@@ -1,4 +1,5 @@
 import { escapeRegExp, isRecord } from '@cfg/core';
+import { budgetFor, deeper } from '../expand/limits.js';
 import type { Section, Written } from '../parse/section.js';
 
 const PARTS: readonly string[] = ['cte', 'select', 'from', 'join', 'where', 'group_by', 'having', 'window', 'order_by'];
@@ -13,10 +14,14 @@ export interface QueryField {
 export function assembleQuery(block: Section): Written | undefined {
   const fields = queryFields(block);
   const byName = new Map(fields.map((field) => [field.name, field]));
+  const { source, span } = block.at;
+  const budget = budgetFor(`${source.name}:${source.position(span.offset).line}: The @fields of \`${block.key}\``);
   const withFields = (text: string, open: readonly string[]): string =>
     text.replace(/(?<!\w)@([\p{L}\p{N}_]+)/gu, (match, name: string) => {
       const select = open.includes(name) ? undefined : byName.get(name)?.section.texts.get('select');
-      return select ? `(${withFields(expressionOf(select.text, name), [...open, name])})` : match;
+      return select
+        ? `(${withFields(expressionOf(budget.spend(select.text), name), deeper(open, name, `@${name} in \`${block.key}\``))})`
+        : match;
     });
   const pieces = PARTS.flatMap((part) =>
     fields.flatMap(({ name, active, section }) => {
@@ -42,11 +47,13 @@ function toField(section: Section): QueryField {
 /** ", qty * cost AS net" gives "qty * cost". */
 export function expressionOf(select: string, name: string): string {
   const comments = '\\s*(?:--.*\\n\\s*)*';
-  const alias = new RegExp(`\\s+AS\\s+(["\`]?)${escapeRegExp(name)}\\1${comments}$`, 'i');
+  const alias = new RegExp(`(?<=\\s)AS\\s+(["\`]?)${escapeRegExp(name)}\\1${comments}$`, 'i');
   const expression = select
     .replace(/^(?:\s|--.*\n)*(?:SELECT\b|,)/i, '')
     .replace(alias, '')
     .trim();
   // On one line, a comment would swallow what follows it.
-  return expression.includes('--') ? `${expression}\n` : expression.replace(/\s*\n\s*/g, ' ');
+  return expression.includes('--')
+    ? `${expression}\n`
+    : expression.replace(/\s+/g, (gap) => (gap.includes('\n') ? ' ' : gap));
 }

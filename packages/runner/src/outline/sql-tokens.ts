@@ -1,3 +1,4 @@
+import { MAX_DEPTH } from '../expand/limits.js';
 import type { Place, Written } from '../parse/section.js';
 import type { LookUp } from '../plan/plan.js';
 
@@ -14,7 +15,6 @@ export interface Token {
 }
 
 const MAX_TOKENS = 1_000_000;
-const MAX_DEPTH = 32;
 const PLACEHOLDER = String.raw`<(?:table\w*|f\w*name|file\w*|path)>|\{[\w-]+\}|\[\[object\.[^[\]\s]+\]\]`;
 const TOKEN = new RegExp(
   [

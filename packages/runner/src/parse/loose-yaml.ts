@@ -29,10 +29,9 @@ export function mendLooseYaml(body: Fragment): Fragment {
     offset += line.length + 1;
   }
   return {
-    text: insertions.reduceRight(
-      (text, { at, spaces }) => text.slice(0, at) + ' '.repeat(spaces) + text.slice(at),
-      source,
-    ),
+    text: [{ at: 0, spaces: 0 }, ...insertions]
+      .map(({ at, spaces }, index) => ' '.repeat(spaces) + source.slice(at, insertions[index]?.at))
+      .join(''),
     toFileOffset: (mended) =>
       body.toFileOffset(
         insertions.reduce((place, { at, spaces }) => (place > at ? Math.max(at, place - spaces) : place), mended),
@@ -42,9 +41,11 @@ export function mendLooseYaml(body: Fragment): Fragment {
 
 /** Follows quotes and brackets to the end of the line, and gives the place of a comment. */
 function scan(line: string, from: number, open: { quote: string; brackets: number }): number | undefined {
+  let last = ',';
   for (let index = from; index < line.length; index++) {
     const character = line.charAt(index);
-    const before = line.slice(from, index).trimEnd().at(-1) ?? ',';
+    const before = last;
+    if (character.trim() !== '') last = character;
     if (open.quote !== '') {
       if (character === '\\' && open.quote === '"') index++;
       else if (character === open.quote) open.quote = '';

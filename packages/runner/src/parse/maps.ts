@@ -1,4 +1,5 @@
 import {
+  CfgError,
   type Document,
   escapeRegExp,
   type Fragment,
@@ -12,6 +13,7 @@ import {
   type Span,
 } from '@cfg/core';
 import { anyMetadataSchema } from '@cfg/core/metadata';
+import { budgetFor, deeper } from '../expand/limits.js';
 import { mendLooseYaml } from './loose-yaml.js';
 import type { MapLanguage } from './section.js';
 
@@ -26,7 +28,13 @@ export async function parseMap(source: SourceFile, language: MapLanguage, body: 
     if (mended.document) parsed = mended;
   }
   const { document } = parsed;
-  return document ? { ...parsed, document: withOwnPlaceholders(document) } : parsed;
+  try {
+    return document ? { ...parsed, document: withOwnPlaceholders(document) } : parsed;
+  } catch (error) {
+    if (!(error instanceof CfgError)) throw error;
+    const problem = { code: 'syntax', message: error.message, remedy: error.remedy ?? '' };
+    return { diagnostics: [source.diagnostic(problem, { offset: body.toFileOffset(0), length: 1 })] };
+  }
 }
 
 async function parseToml(source: SourceFile, body: Fragment): Promise<Parsed> {
@@ -67,12 +75,13 @@ async function parseToml(source: SourceFile, body: Fragment): Promise<Parsed> {
 function withOwnPlaceholders(document: Document): Document {
   const { value } = document;
   if (!isRecord(value) || typeof value.has_placeholders !== 'boolean') return document;
+  const budget = budgetFor('The <key> placeholders');
   const fill = (text: string, open: readonly string[]): string =>
     text.replace(/<(\w+)>/g, (match, key: string) => {
       const found = Object.hasOwn(value, key) ? value[key] : undefined;
       return typeof found === 'object' || found === undefined || open.includes(key)
         ? match
-        : fill(String(found), [...open, key]);
+        : budget.spend(fill(String(found), deeper(open, key, `<${key}>`)));
     });
   const walk = (entry: unknown, owner: string, depth: number): unknown => {
     if (typeof entry === 'string') return fill(entry, [owner]);

@@ -1,9 +1,8 @@
 import type { Diagnostic, Problem, SourceFile, Span } from '@cfg/core';
-import type { Code, Heading, Nodes } from 'mdast';
-import remarkParse from 'remark-parse';
-import { unified } from 'unified';
+import type { Code } from 'mdast';
 import { readFence } from './fence.js';
 import { parseMap } from './maps.js';
+import { excessOf, headingsAndFences, keyOf } from './markdown-tree.js';
 import type { Section } from './section.js';
 
 const FRONT_MATTER = /^(---|\+\+\+)[ \t]*\n(?:[\s\S]*?\n)?\1[ \t]*(?:\n|$)/;
@@ -20,8 +19,11 @@ export async function parseMarkdown(source: SourceFile): Promise<ParsedMarkdown>
   const report = (problem: Problem, span: Span): void => void diagnostics.push(source.diagnostic(problem, span));
   const blocks: Section[] = [];
   const open: Section[] = [];
+  const keys = new Map<Section[], Set<string>>();
+  const excess = excessOf(text);
+  if (excess) report(...excess);
 
-  for (const node of headingsAndFences(unified().use(remarkParse).parse(text))) {
+  for (const node of excess ? [] : headingsAndFences(text)) {
     const start = node.position?.start.offset ?? 0;
     const span = { offset: start, length: (node.position?.end.offset ?? start) - start };
     if (node.type === 'code') {
@@ -29,7 +31,7 @@ export async function parseMarkdown(source: SourceFile): Promise<ParsedMarkdown>
       if (section) diagnostics.push(...(await addFence(section, node, span)));
       continue;
     }
-    const key = node.children.map((child) => (child.type === 'text' ? child.value : '')).join('');
+    const key = keyOf(node);
     if (node.depth > open.length + 1) {
       const message = `This heading of level ${node.depth} has no heading of level ${node.depth - 1} above it.`;
       report({ code: 'syntax', message, remedy: 'Start a block with "# ", and its items with "## ".' }, span);
@@ -37,7 +39,8 @@ export async function parseMarkdown(source: SourceFile): Promise<ParsedMarkdown>
     }
     open.length = node.depth - 1;
     const siblings = open.at(-1)?.children ?? blocks;
-    if (node.depth <= 2 && siblings.some((sibling) => sibling.key === key)) {
+    const taken = keys.get(siblings) ?? new Set();
+    if (node.depth <= 2 && taken.has(key)) {
       report(
         {
           code: 'duplicate-heading',
@@ -50,6 +53,7 @@ export async function parseMarkdown(source: SourceFile): Promise<ParsedMarkdown>
     }
     const section: Section = { key, at: { source, span }, texts: new Map(), maps: new Map(), children: [] };
     siblings.push(section);
+    keys.set(siblings, taken.add(key));
     open.push(section);
   }
   return { blocks, diagnostics };
@@ -61,11 +65,6 @@ export async function readFrontMatter(source: SourceFile): Promise<unknown> {
   if (matter === undefined) return undefined;
   const body = { text: matter.trimEnd().slice(3, -3), toFileOffset: (offset: number): number => offset + 3 };
   return (await parseMap(source, mark === '---' ? 'yaml' : 'toml', body)).document?.value;
-}
-
-function* headingsAndFences(node: Nodes): Generator<Heading | Code> {
-  if (node.type === 'heading' || node.type === 'code') yield node;
-  else if ('children' in node) for (const child of node.children) yield* headingsAndFences(child);
 }
 
 async function addFence(section: Section, node: Code, span: Span): Promise<Diagnostic[]> {

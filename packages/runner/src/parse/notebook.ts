@@ -1,4 +1,7 @@
-import { type Decoded, type Document, isRecord, type Path, parseDocument, readText, SourceFile } from '@cfg/core';
+import { type Decoded, type Document, isRecord, MIB, type Path, parseDocument, readText, SourceFile } from '@cfg/core';
+
+/** Its outputs may hold pictures. */
+const MAX_NOTEBOOK_BYTES = 128 * MIB;
 
 /** The Markdown cells of a notebook as one text, whose findings have the lines of the notebook's own file. */
 class NotebookSource extends SourceFile {
@@ -27,8 +30,9 @@ class NotebookSource extends SourceFile {
 
 /** A Markdown file as it is, or a notebook's Markdown cells. */
 export async function readPipeline(cwd: string, file: string): Promise<Decoded> {
-  const decoded = readText(cwd, file);
-  if (!decoded.source || !/\.ipynb$/i.test(file)) return decoded;
+  if (!/\.ipynb$/i.test(file)) return readText(cwd, file);
+  const decoded = readText(cwd, file, MAX_NOTEBOOK_BYTES);
+  if (!decoded.source) return decoded;
   const { document, diagnostics } = await parseDocument(decoded.source, 'json');
   const cells = isRecord(document?.value) ? document.value.cells : undefined;
   if (!document || !Array.isArray(cells)) {

@@ -1,5 +1,6 @@
 import { type Diagnostic, listNames, type Problem, type Severity, withSuggestion } from '@cfg/core';
 import { REFERENCE } from '../expand/expander.js';
+import { MAX_DEPTH } from '../expand/limits.js';
 import type { Library } from '../library/library.js';
 import { OBJECT_KEYS } from '../objects/object-values.js';
 import type { Written } from '../parse/section.js';
@@ -40,14 +41,26 @@ export function lintSql(
       remedy: `Add a fence that opens with \`\`\`sql ${name} under this heading.`,
     });
     const visited = new Set<string>();
-    const visit = (sql: Written): void => {
+    const visit = (sql: Written, depth: number): void => {
       for (const { 0: whole, 1: name = '', index } of sql.text.matchAll(REFERENCE)) {
         const problem = name.startsWith('object.') ? objectProblem(name.slice('object.'.length), bound) : undefined;
         if (problem) report(sql, problem, index, whole.length);
         if (visited.has(name) || /^(object\.|\d|final_query$|(null|true|false)$)/i.test(name)) continue;
         visited.add(name);
         const inner = sql.section?.texts.get(name) ?? lookUp(name);
-        if (inner) visit(inner);
+        if (inner && depth >= MAX_DEPTH)
+          report(
+            sql,
+            {
+              code: 'invalid-value',
+              severity: suspicion,
+              message: `${whole} is nested more than ${MAX_DEPTH} deep.`,
+              remedy: 'Remove one of the references.',
+            },
+            index,
+            whole.length,
+          );
+        else if (inner) visit(inner, depth + 1);
         // In DuckDB [[x]] is also a list of lists.
         else if (!incomplete) report(sql, unknown(whole, name, 'warning'), index, whole.length);
       }
@@ -57,7 +70,7 @@ export function lintSql(
     const named = lookUp(name);
     if (!named && !incomplete && /^[\p{L}_][\p{L}\p{N}_-]*$/u.test(name) && !ONE_WORD_STATEMENT.test(name))
       report(statement, unknown(`\`${name}\``, name, suspicion));
-    visit(named ?? statement);
+    visit(named ?? statement, 0);
   }
   return [...found.values()];
 }

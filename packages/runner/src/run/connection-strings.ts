@@ -1,8 +1,8 @@
 import { CfgError, type Variables } from '@cfg/core';
-import { duckdb, schemeOf } from '@cfg/engines';
+import { duckdb, requireUrlLength, schemeOf } from '@cfg/engines';
 
 const LAKE =
-  /^(?:ATTACH\s+)?(?:'(ducklake:(?:[^']|'')*)'|(ducklake:\S*))(?:\s+AS\s+("[^"]+"|\w+))?\s*(\(.*\))?\s*;?$/is;
+  /^(?:ATTACH\s+)?(?:'(ducklake:(?:[^']|'')*)'|(ducklake:\S*))(?:\s+AS\s+("[^"]+"|\w+))?(?:\s*(\(.*\)))?\s*;?$/is;
 const DRIVER_ALIASES: Readonly<Record<string, string>> = { pg: 'postgres' };
 
 /** One of ETLX's connection strings, in the terms of the engines. */
@@ -15,6 +15,7 @@ export interface ParsedConnection {
 }
 
 export function parseConnection(connection: string, variables: Variables): ParsedConnection {
+  requireUrlLength(connection);
   const text = connection.trim();
   const lake = LAKE.exec(text);
   if (lake) return { url: 'duckdb:', setUp: attachLake(lake), createDatabase: false };
@@ -60,7 +61,7 @@ function attachLake([, quoted, bare = '', name, options = '']: RegExpExecArray):
 /** libpq's other spelling: host=h dbname='my db'. */
 function keywordsToUrl(dsn: string): string {
   const pairs = Array.from(
-    dsn.matchAll(/(\w+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|(\S*))/g),
+    dsn.matchAll(/\b(\w+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|(\S*))/g),
     ([, key = '', quoted, plain = '']) => [key, (quoted ?? plain).replace(/\\(.)/g, '$1')],
   );
   const { dbname = '', ...options }: Record<string, string> = Object.fromEntries(pairs);

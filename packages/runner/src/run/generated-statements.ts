@@ -10,7 +10,7 @@ export interface Generator {
 
 export function parseGenerator(statement: Written): Generator | undefined {
   const [, query, before, after] =
-    /^\s*get_dyn_queries\[([^\]]+)\]\s*(?:\(([^,]*),(.*)\)|\(\s*\))?[\s;]*$/s.exec(statement.text) ?? [];
+    /^\s*get_dyn_queries\[([^\]]+)\](?:\s*(?:\(([^,]*),(.*)\)|\(\s*\)))?[\s;]*$/s.exec(statement.text) ?? [];
   const part = (text: string | undefined): Written | undefined =>
     text?.trim() ? { ...statement, text: text.trim() } : undefined;
   const named = part(query);

@@ -52,7 +52,7 @@ export class Archive {
   }
 
   text(name: string): string {
-    const { source, diagnostic } = decodeText(name, this.#part(name).bytes);
+    const { source, diagnostic } = decodeText(name, this.#part(name).bytes, Number.POSITIVE_INFINITY);
     if (diagnostic) throw new DamagedWorkbook(`its part ${name} is not text`);
     return source.text.replace(/^<\?xml[^>]*>\s*/, '');
   }

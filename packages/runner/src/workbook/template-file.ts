@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CfgError, messageOf } from '@cfg/core';
+import { CfgError, codeOf, messageOf } from '@cfg/core';
 import { requireFile } from '../actions/files.js';
 import { readZip } from '../actions/zip.js';
 import { StepFailure } from '../run/phase.js';
@@ -26,7 +26,9 @@ export async function openTemplate(file: string): Promise<Workbook> {
     throw new DamagedWorkbook(bytes.length === 0 ? 'it is empty' : 'it is another kind of file');
   const parts = await readZip(bytes, file).catch((error: unknown) =>
     Promise.reject(
-      new DamagedWorkbook(`it is damaged or cut short${error instanceof CfgError ? '' : ` (${messageOf(error)})`}`),
+      codeOf(error) === 'too-large'
+        ? error
+        : new DamagedWorkbook(`it is damaged or cut short${error instanceof CfgError ? '' : ` (${messageOf(error)})`}`),
     ),
   );
   return new Workbook(new Archive(parts));

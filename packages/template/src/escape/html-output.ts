@@ -10,6 +10,7 @@ import { StyleContent } from './style-content.js';
 /** `raw` is the body of a script, style, title or textarea. `equals` is between an attribute's = and its value. */
 type State = 'text' | 'comment' | 'tag' | 'equals' | 'value' | 'raw';
 
+const MAX_NAME = 1000;
 const URL_ATTRIBUTE =
   /^(action|archive|background|cite|classid|codebase|data|formaction|href|icon|longdesc|manifest|poster|profile|usemap|xmlns)$|src(?!doc$|lang$)|ur[il]/;
 const POWERFUL_ATTRIBUTE =
@@ -81,6 +82,8 @@ export class HtmlOutput extends PlainOutput {
   }
 
   #extendName(part: string): void {
+    if ((this.#naming === 'element' ? this.#element : this.#naming && this.#attribute)?.[MAX_NAME])
+      throw new TemplateError(`the name of a tag or an attribute is longer than ${MAX_NAME} characters`);
     if (this.#naming === 'element') this.#element += part.toLowerCase();
     else [this.#attribute, this.#naming] = [(this.#naming ? this.#attribute : '') + part.toLowerCase(), 'attribute'];
   }

@@ -5,6 +5,8 @@ import { type Callable, GoObject, isNil, isTrue, sortedEntries, typeName, type V
 import type { Command, Node, Operand, Pipeline, Template } from './tree.js';
 
 const MAX_CALL_DEPTH = 200;
+/** Nothing can interrupt a template while it runs. */
+const MAX_TURNS = 50_000_000;
 
 type Jump = 'break' | 'continue' | undefined;
 
@@ -15,6 +17,7 @@ export class Execution {
   /** Innermost last. */
   #variables: { readonly name: string; value: Value }[] = [];
   #depth: number = 0;
+  #turns: number = 0;
 
   constructor(template: Template, functions: Functions, output: Output) {
     this.#template = template;
@@ -26,6 +29,7 @@ export class Execution {
   call(body: readonly Node[], dot: Value): void {
     if (++this.#depth > MAX_CALL_DEPTH)
       throw new TemplateError(`templates call each other more than ${MAX_CALL_DEPTH} deep`);
+    this.#turn();
     const outer = this.#variables;
     this.#variables = [{ name: '$', value: dot }];
     this.#list(body, dot);
@@ -79,10 +83,15 @@ export class Execution {
   #range({ variables }: Pipeline, body: readonly Node[], over: Value): boolean {
     const entries = entriesOf(over, variables.length);
     for (const entry of entries) {
+      this.#turn();
       for (const [index, name] of variables.entries()) this.#variable(name).value = entry[index + 2 - variables.length];
       if (this.#scoped(() => this.#list(body, entry[1])) === 'break') break;
     }
     return entries.length > 0;
+  }
+
+  #turn(): void {
+    if (++this.#turns > MAX_TURNS) throw new TemplateError(`loops and calls take more than ${MAX_TURNS} turns`);
   }
 
   #scoped(work: () => Jump): Jump {

@@ -3,6 +3,7 @@ import { pipeline } from 'node:stream';
 import { TextDecoder } from 'node:util';
 import { createGunzip } from 'node:zlib';
 import { CfgError, codeOf, detectEncoding } from '@cfg/core';
+import { withinLimit } from '../../../actions/unpack-limit.js';
 import { badFile, cannotRead, cutShort, type DataFile, isCompressed } from './data-file.js';
 
 const CHUNK_BYTES = 1 << 16;
@@ -56,7 +57,13 @@ async function* bytesOf(file: DataFile): AsyncGenerator<Buffer> {
   const unzip = isCompressed(file) && createGunzip({ chunkSize: CHUNK_BYTES });
   const raw = fs.createReadStream(file.path, { highWaterMark: CHUNK_BYTES });
   try {
-    yield* unzip ? pipeline(raw, unzip, () => undefined) : raw;
+    yield* unzip
+      ? withinLimit<Buffer>(
+          pipeline(raw, unzip, () => undefined),
+          file.name,
+          fs.statSync(file.path).size,
+        )
+      : raw;
   } catch (error) {
     throw codeOf(error)?.startsWith('Z_') ? cutShort(file) : cannotRead(file, error);
   }

@@ -8,6 +8,9 @@ import type { RowParser } from '../row-parser.js';
 import { type Cell, isBlank, type Row } from '../table.js';
 import { isoCell, type Look, numberCell } from './cell-values.js';
 
+/** A cell holds 32,767 characters, each of which may have markup of its own. */
+const LONGEST_STRING = 8_000_000;
+
 /** Gives the attributes and the content. */
 const element = (name: string, flags: string): RegExp =>
   new RegExp(`<${PREFIX}${name}((?:\\s[^>]*?)?)(?:/>|(?<!/)>(.*?)</${PREFIX}${name}\\s*>)`, flags);
@@ -45,6 +48,7 @@ export async function readSharedStrings(chunks: AsyncIterable<string>): Promise<
       strings.push(richText(match[2] ?? ''));
       rest = xml.slice(match.index + match[0].length);
     }
+    if (rest.length > LONGEST_STRING) throw new DamagedWorkbook('one of its texts never ends');
   }
   return strings;
 }

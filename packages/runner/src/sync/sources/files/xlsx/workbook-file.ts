@@ -1,7 +1,9 @@
+import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { codeOf, detectEncoding } from '@cfg/core';
 import yauzl from 'yauzl';
-import { checkedContent, entriesOf } from '../../../../actions/zip.js';
+import { MOST_HELD, mostUnpacked, requireUnpackable } from '../../../../actions/unpack-limit.js';
+import { checkedContent, entriesOf, unpackedSize } from '../../../../actions/zip.js';
 import { Archive, DamagedWorkbook, PACKAGE } from '../../../../workbook/archive.js';
 import { dateSystemOf, mainPartOf } from '../../../../workbook/workbook.js';
 import { attribute, child, children } from '../../../../workbook/xml.js';
@@ -67,6 +69,9 @@ async function readSmallParts(file: DataFile): Promise<Archive> {
   const zip = await openZip(file);
   try {
     const entries = await entriesOf(zip).catch(() => Promise.reject(cutShort(file)));
+    requireUnpackable(file.name, unpackedSize(entries), mostUnpacked(fs.statSync(file.path).size));
+    const held = entries.filter(({ fileName }) => /(sharedStrings|styles|workbook)[^/]*\.xml$|\.rels$/i.test(fileName));
+    requireUnpackable(`The text of ${file.name}`, unpackedSize(held), MOST_HELD);
     for (const { fileName } of entries) parts.set(fileName, new Uint8Array());
     const load = async (isWanted: (name: string) => boolean): Promise<Archive> => {
       for (const entry of entries.filter(({ fileName }) => isWanted(fileName.toLowerCase()))) {
