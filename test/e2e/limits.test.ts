@@ -101,6 +101,13 @@ const CASES = {
     /more than 1,024 MiB/,
     () => action({ compression: 'gz', input: 'a.gz' }, { 'a.gz': gzipBomb() }),
   ],
+  'a source gz that unpacks to much': [
+    /more than 1,024 MiB/,
+    () => [
+      'import files a.csv.gz',
+      { 'cfg.yaml': { sources: { files: { url: 'file:data' } } }, 'data/a.csv.gz': gzipBomb() },
+    ],
+  ],
   'a template workbook that unpacks to much': [
     /more than 512 MiB/,
     async () =>

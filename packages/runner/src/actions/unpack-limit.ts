@@ -1,7 +1,7 @@
 import { CfgError, grouped, MIB } from '@cfg/core';
 
 /** Real data shrinks to a fifth or a fiftieth, and a file that was made to fill a disk to a thousandth. */
-const MOST_TIMES_ITS_SIZE = 200;
+export const MOST_TIMES_ITS_SIZE: number = 200;
 const ALWAYS_ALLOWED = 1024 * MIB;
 
 /** For what is unpacked into memory. */

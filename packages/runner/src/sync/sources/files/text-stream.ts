@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { pipeline } from 'node:stream';
 import { TextDecoder } from 'node:util';
-import { createGunzip } from 'node:zlib';
+import { createGunzip, type Gunzip } from 'node:zlib';
 import { CfgError, codeOf, detectEncoding } from '@cfg/core';
-import { withinLimit } from '../../../actions/unpack-limit.js';
+import { MOST_TIMES_ITS_SIZE, withinLimit } from '../../../actions/unpack-limit.js';
 import { badFile, cannotRead, cutShort, type DataFile, isCompressed } from './data-file.js';
 
 const CHUNK_BYTES = 1 << 16;
@@ -28,7 +28,14 @@ export interface TextFile extends DataFile {
 export async function withEncoding(file: DataFile, option: string | undefined): Promise<TextFile> {
   const named = option === undefined ? undefined : encodingNamed(option);
   let start: Buffer = Buffer.alloc(0);
-  for await (start of bytesOf(file)) break;
+  let unpacked = 0;
+  const unzip = createUnzip(file);
+  // A file that starts far too well packed is unpacked to its limit now, which is much quicker than parsing it that far.
+  for await (const bytes of bytesOf(file, unzip)) {
+    if (unpacked === 0) start = bytes;
+    unpacked += bytes.length;
+    if (!unzip || unpacked <= unzip.bytesWritten * MOST_TIMES_ITS_SIZE) break;
+  }
   const hex = start.toString('hex', 0, 4);
   if (/^(fffe0000|0000feff)/.test(hex))
     throw badFile(file, undefined, 'The file is saved as UTF-32, which cfg does not read.', 'Save it as UTF-8.');
@@ -53,8 +60,11 @@ export async function* textChunks(file: TextFile): AsyncGenerator<string> {
   }
 }
 
-async function* bytesOf(file: DataFile): AsyncGenerator<Buffer> {
-  const unzip = isCompressed(file) && createGunzip({ chunkSize: CHUNK_BYTES });
+function createUnzip(file: DataFile): Gunzip | undefined {
+  return isCompressed(file) ? createGunzip({ chunkSize: CHUNK_BYTES }) : undefined;
+}
+
+async function* bytesOf(file: DataFile, unzip: Gunzip | undefined = createUnzip(file)): AsyncGenerator<Buffer> {
   const raw = fs.createReadStream(file.path, { highWaterMark: CHUNK_BYTES });
   try {
     yield* unzip
