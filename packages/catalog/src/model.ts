@@ -40,6 +40,8 @@ export interface CatalogObject {
   /** What its file has that is not applied yet. */
   readonly pending: readonly ConfigChange[];
   readonly hasFile: boolean;
+  /** The one that its config names, or the project's only one. */
+  readonly source: Connection | undefined;
   readonly tables: readonly TableStanding[];
 }
 

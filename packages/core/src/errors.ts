@@ -53,3 +53,13 @@ export function codeOf(error: unknown): string | undefined {
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
+
+/** Nothing where `find` refuses. For what only describes a project, and leaves it to other commands to report its faults. */
+export function ifKnown<T>(find: () => T): T | undefined {
+  try {
+    return find();
+  } catch (error) {
+    if (error instanceof CfgError) return undefined;
+    throw error;
+  }
+}

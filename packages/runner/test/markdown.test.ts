@@ -10,6 +10,23 @@ const parse = (text) => parseMarkdown(new SourceFile('p.md', text));
 const plan = (text) => planPipeline(new SourceFile('p.md', text));
 
 describe('parseMarkdown', () => {
+  it('takes a pasted heading for one, and leaves the same text in a fence alone', async () => {
+    const { blocks } = await parse('#\u00A0A\n##\u3000B\n~~~md page\n#\u00A0Title\n~~~\n\uFEFF# C');
+    expect(blocks.map(({ key, children }) => [key, ...children.map((child) => child.key)])).toEqual([
+      ['A', 'B'],
+      ['C'],
+    ]);
+    expect(blocks[0].children[0].texts.get('page').text).toBe('#\u00A0Title\n');
+  });
+
+  it.each([
+    ['## a_b_c 2 * 3 #', 'a_b_c 2 * 3'],
+    ['## R&amp;D \\* [x](y) `z` C#', 'R&D *   C#'],
+    ['_a_ b\n---', ' b'],
+  ])('keys the heading %j by its plain text', async (heading, key) => {
+    expect((await parse(`# A\n${heading}`)).blocks[0].children[0].key).toBe(key);
+  });
+
   it('names fences both ways, keeps their lines, and ignores one with no language', async () => {
     const { blocks } = await parse(
       '---\ntitle: x\n---\n# A\n## Load *fast*\n~~~sql one two\n-- kept\n~~~\n~~~sql\n-- named\n\nSELECT 1\n~~~\n- in a list\n  ~~~sql deep\n  SELECT 2\n  ~~~\n~~~\nno language\n~~~',

@@ -8,13 +8,14 @@ import {
   PROJECT_FILE_NAMES,
   type Project,
   parseProjectFile,
+  realPath,
 } from '@cfg/core';
-import { BaseTree } from './base-tree.js';
+import type { BaseTree } from './base-tree.js';
 
 /** The project as the merge base has it: the pull request may be the one that moves its configs, or all of it. */
 export async function projectAtBase(project: Project, tree: BaseTree, host: Host): Promise<Project> {
-  const own = project.file && BaseTree.real(project.file);
-  const root = BaseTree.real(project.root);
+  const own = project.file && realPath(project.file);
+  const root = realPath(project.root);
   if (own && !tree.holds(own)) return project;
   const changed = await tree.changed;
   if (own && !changed.has(own) && (await tree.list(own)).length > 0) return project;

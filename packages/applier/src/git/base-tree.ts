@@ -1,6 +1,5 @@
-import fs from 'node:fs';
 import path from 'node:path';
-import { type Host, isInside } from '@cfg/core';
+import { type Host, isInside, realPath } from '@cfg/core';
 import { readBlobs, startGit } from './git.js';
 import { badRef, mergeBase } from './merge-base.js';
 
@@ -9,7 +8,7 @@ export interface TreeFile {
   readonly isLink: boolean;
 }
 
-/** The files of the merge base, read from git's objects and named by where they would lie in the work tree. */
+/** The files of the merge base, read from git's objects and named by where they would lie in the work tree, with links followed. */
 export class BaseTree {
   readonly ref: string;
   readonly commit: string;
@@ -27,18 +26,10 @@ export class BaseTree {
     this.changed = this.#lines('diff', '-z', '--name-only', '--no-renames', '--no-ext-diff', commit, '--').then(
       (names) => new Set(names.map((name) => this.#inWorkTree(name))),
     );
-    this.#likely = likely.map(BaseTree.real);
+    this.#likely = likely.map(realPath);
     this.#likelyFiles = this.#list(this.#likely);
     // A failure is reported to whoever asks.
     for (const answer of [this.changed, this.#likelyFiles]) answer.catch(() => undefined);
-  }
-
-  /** Git names files with links resolved. */
-  static real(file: string): string {
-    const parent = path.dirname(file);
-    return fs.existsSync(file) || parent === file
-      ? fs.realpathSync(file)
-      : path.join(BaseTree.real(parent), path.basename(file));
   }
 
   holds(file: string): boolean {

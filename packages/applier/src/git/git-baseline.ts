@@ -1,6 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { decodeText, displayPath, type Host, identity, isIgnoredName, isInside, type Project } from '@cfg/core';
+import {
+  decodeText,
+  displayPath,
+  type Host,
+  identity,
+  isIgnoredName,
+  isInside,
+  type Project,
+  realPath,
+} from '@cfg/core';
 import { type Baseline, candidatesOf } from '../check-configs.js';
 import { configFileTest } from '../configs/config-files.js';
 import { type ConfigSet, isSelected } from '../configs/config-set.js';
@@ -36,7 +45,7 @@ export async function gitBaseline(
   const [existing, changed] = [await configsIn(tree, base), await tree.changed];
   if (existing.length === 0) host.emit({ type: 'note', message: `${ref} has no configs, so every object is new.` });
 
-  const [here, real] = [project.root, BaseTree.real(project.root)];
+  const [here, real] = [project.root, realPath(project.root)];
   const local = (file: string): string =>
     here !== real && isInside(real, file) ? here + file.slice(real.length) : file;
   const present = new Set(configs.all.map(({ file }) => file));
@@ -84,7 +93,7 @@ export async function gitBaseline(
 async function configsIn(tree: BaseTree, base: Project): Promise<TreeFile[]> {
   const found = new Map<string, TreeFile>();
   const isConfig = configFileTest(base);
-  const folders = new Set(base.objectFolders.map(BaseTree.real));
+  const folders = new Set(base.objectFolders.map(realPath));
   // The set grows by the folders that links lead to.
   for (const folder of folders) {
     for (const entry of await tree.list(folder)) {

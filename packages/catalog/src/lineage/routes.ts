@@ -83,9 +83,9 @@ function keyOf({ kind, connection, name }: Dataset): string {
   return identity(`${kind} ${connection} ${name}`);
 }
 
-function declaredSource({ sources }: Catalog, { source }: ObjectConfig): LineageNode | undefined {
-  const found = sources.find(({ name }) => name === source || (source === undefined && sources.length === 1));
-  return found && connectionNode('source', found);
+function declaredSource({ objects }: Catalog, config: ObjectConfig): LineageNode | undefined {
+  const source = objects.get(identity(config.target_object_name))?.source;
+  return source && connectionNode('source', source);
 }
 
 function connectionNode(kind: 'source' | 'target', { name, title }: Connection): LineageNode {

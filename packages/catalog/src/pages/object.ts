@@ -18,8 +18,7 @@ export function objectPage(
   routes: readonly Route[],
   runs: readonly RunRecord[],
 ): Page {
-  const { name, config, versions, tables } = object;
-  const source = config.source ?? (catalog.sources.length === 1 ? catalog.sources[0]?.name : undefined);
+  const { name, config, versions, tables, source } = object;
   const noVersions = catalog.hasRegistry ? 'It has not been applied yet.' : 'Versions are kept in the registry.';
   const body = html`<p class="crumb"><a href="${ROOT}index.html">Objects</a></p>
     <div class="title"><h1>${name}</h1>${objectBadges(object, catalog)}</div>
@@ -27,7 +26,7 @@ export function objectPage(
     ${facts({
       Owner: config.owner ?? NONE,
       Tags: tagLinks(config.tags, ROOT),
-      Source: html`<code>${config.source_object_name}</code>${source && ` in ${source}`}`,
+      Source: html`<code>${config.source_object_name}</code>${source && ` in ${source.name}`}`,
       Load:
         config.export_type === 'full'
           ? 'Full'

@@ -51,7 +51,13 @@ export async function readCatalog(project: Project, host: Host): Promise<Catalog
   const keys = [...new Set([...(history?.objects.keys() ?? []), ...files.keys()])].sort(compareText);
   const objects = new Map(
     keys.flatMap((key) => {
-      const object = objectOf(project, targets, files.get(key), history?.objects.get(key), history !== undefined);
+      const object = objectOf(
+        project,
+        { sources, targets },
+        files.get(key),
+        history?.objects.get(key),
+        history !== undefined,
+      );
       return object ? [[key, object] as const] : [];
     }),
   );
@@ -142,7 +148,7 @@ function connectionOf({ name, url, dialect }: Endpoint, host: Host): Connection 
 
 function objectOf(
   { root }: Project,
-  targets: readonly Connection[],
+  { sources, targets }: Pick<Catalog, 'sources' | 'targets'>,
   candidate: Candidate | undefined,
   history: ObjectHistory | undefined,
   hasRegistry: boolean,
@@ -163,6 +169,7 @@ function objectOf(
     versions: history?.versions ?? [],
     pending: isEdited ? diffConfigs(config, candidate.config) : [],
     hasFile: candidate !== undefined || fs.existsSync(path.join(root, history?.file ?? '')),
+    source: sources.find((source) => source.name === (config.source ?? (sources.length === 1 && source.name))),
     tables: targets
       .filter((target) => goesTo(config, target.name))
       .map((target) => {

@@ -1,6 +1,5 @@
 import type { StoredObject } from '@cfg/applier';
 import {
-  CfgError,
   displayPath,
   type Endpoint,
   type Field,
@@ -8,6 +7,7 @@ import {
   goesTo,
   type Host,
   identity,
+  ifKnown,
   type LogicalType,
   type ObjectConfig,
   type Project,
@@ -138,16 +138,13 @@ function shapeOf(type: LogicalType, engine: Engine | undefined): object {
 
 /** Nothing for a target whose URL is not set here, or names no database. */
 function serverOf(target: Endpoint, { root, environment }: Project, host: Host): object | undefined {
-  try {
+  return ifKnown(() => {
     const address = addressOf(target, host);
     const { server, database, schema } = whereabouts(address, target.schema && resolveIfSet(target.schema, host));
     const type = SERVER_TYPES.find((known) => address.engine.schemes.includes(known)) ?? 'custom';
     const place = server ? { ...server, database } : { database: displayPath(root, address.location) };
     return database ? { server: target.name, type, environment, ...place, schema } : undefined;
-  } catch (error) {
-    if (error instanceof CfgError) return undefined;
-    throw error;
-  }
+  });
 }
 
 function custom(values: Readonly<Record<string, unknown>>): readonly object[] | undefined {

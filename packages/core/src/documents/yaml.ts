@@ -6,7 +6,6 @@ import {
   type Fragment,
   MAX_NESTING,
   numberOrText,
-  type Outline,
   type Parsed,
   type Path,
   repeatedKey,
@@ -15,36 +14,13 @@ import {
 } from './document.js';
 import { CURLY_QUOTES, ODD_SPACES, pastedCharacterProblem } from './pasted-text.js';
 import { allowsType, type Schema, schemaAt } from './schema.js';
+import { outlineOf, spanAt, spanOf, typedText } from './yaml-places.js';
+import { aliasTargets, parseTree, QUOTE_IT, Unreadable } from './yaml-tree.js';
 
 const MAX_ALIASED_VALUES = 200_000;
 /** A long text counts as many values. */
 const CHARACTERS_A_VALUE = 100;
-/** Each takes about 500 bytes of memory. A field with all its keys has about 70. */
-const MAX_LEXEMES = 1_000_000;
-const TOO_LONG: Problem = {
-  code: 'syntax',
-  message: 'The YAML has more than a million words and marks.',
-  remedy: 'Split it, or write it as JSON.',
-};
 const PASTED = new RegExp(`^[${ODD_SPACES}]|^[${CURLY_QUOTES}][^${CURLY_QUOTES}]*[${CURLY_QUOTES}]$`);
-const QUOTE_IT = 'Check the indentation, and put quotes around text that holds ": " or starts with a symbol.';
-
-const REMEDIES: Readonly<Partial<Record<YAML.ErrorCode, string>>> = {
-  TAB_AS_INDENT: 'Indent with spaces.',
-  MULTIPLE_DOCS: 'Keep one document per file.',
-  BAD_DQ_ESCAPE: 'Write a backslash as \\\\, or use single quotes.',
-};
-
-class Unreadable extends Error {
-  readonly problem: Problem;
-  readonly span: Span;
-
-  constructor(problem: Problem, span: Span) {
-    super(problem.message);
-    this.problem = problem;
-    this.span = span;
-  }
-}
 
 /** Where `schema` wants text, a value such as `no`, `null` or `007` is the text that was typed. */
 export function parseYaml(source: SourceFile, fragment: Fragment, schema: Schema): Parsed {
@@ -54,7 +30,6 @@ export function parseYaml(source: SourceFile, fragment: Fragment, schema: Schema
     void diagnostics.push(source.diagnostic(problem, inFile(span)));
   try {
     const tree = parseTree(fragment.text);
-    if (tree.errors[0]) throw explain(fragment.text, tree.errors[0]);
     const value = new Reader(tree, schema, report).read(tree.contents, [], false);
     const locate = (path: Path, on?: 'key' | 'value'): Span => inFile(spanAt(tree, path, on));
     return {
@@ -66,43 +41,6 @@ export function parseYaml(source: SourceFile, fragment: Fragment, schema: Schema
     report(error.problem, error.span);
     return { diagnostics };
   }
-}
-
-/** The library's own `parseDocument` recurses until the stack ends, which can kill the process. */
-function parseTree(text: string): YAML.Document {
-  const parser = new YAML.Parser();
-  const tokens: YAML.CST.Token[] = [];
-  let lexemes = 0;
-  for (const lexeme of new YAML.Lexer().lex(text)) {
-    tokens.push(...parser.next(lexeme));
-    const here = { offset: parser.offset, length: 1 };
-    if (parser.stack.length > MAX_NESTING + 2) throw new Unreadable(TOO_DEEP, here);
-    if (++lexemes > MAX_LEXEMES) throw new Unreadable(TOO_LONG, here);
-  }
-  tokens.push(...parser.end());
-  // Only the first error is shown, and a file that is no YAML has thousands.
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 0;
-  try {
-    const composer = new YAML.Composer({ uniqueKeys: false, schema: 'core', version: '1.2' });
-    const [tree = new YAML.Document(), another] = composer.compose(tokens, true, text.length);
-    if (another) tree.errors.push(new YAML.YAMLParseError([another.range[0], another.range[1]], 'MULTIPLE_DOCS', ''));
-    return tree;
-  } finally {
-    Error.stackTraceLimit = stackTraceLimit;
-  }
-}
-
-/** An alias means the last anchor of its name before it. */
-function aliasTargets(tree: YAML.Document): Map<YAML.Alias, unknown> {
-  const [anchors, targets] = [new Map<string, unknown>(), new Map<YAML.Alias, unknown>()];
-  YAML.visit(tree, {
-    Node(_key, node) {
-      if (YAML.isAlias(node)) targets.set(node, anchors.get(node.source));
-      else if (node.anchor) anchors.set(node.anchor, node);
-    },
-  });
-  return targets;
 }
 
 class Reader {
@@ -188,76 +126,4 @@ class Reader {
     if (node.type === 'PLAIN' && PASTED.test(text))
       throw new Unreadable(pastedCharacterProblem(text.charAt(0)), spanOf(node));
   }
-}
-
-function typedText(node: YAML.Scalar): string {
-  return node.source ?? String(node.value);
-}
-
-function spanOf(node: unknown): Span {
-  const [start, end] = (YAML.isNode(node) ? node.range : undefined) ?? [0, 1];
-  return { offset: start, length: end - start };
-}
-
-function spanAt(tree: YAML.Document, path: Path, on: 'key' | 'value' = 'value'): Span {
-  let node: unknown = tree.contents;
-  let key: unknown;
-  for (const step of path) {
-    const pair = YAML.isMap(node)
-      ? node.items.find((item) => YAML.isScalar(item.key) && typedText(item.key) === step)
-      : undefined;
-    const child = YAML.isSeq(node) ? node.items[Number(step)] : (pair?.value ?? pair?.key);
-    if (!child) return spanOf(node);
-    [node, key] = [child, pair?.key];
-  }
-  return spanOf(key && (on === 'key' || spanOf(node).length === 0) ? key : node);
-}
-
-function outlineOf(tree: YAML.Document, path: Path, text: string): Outline | undefined {
-  const node = path.length === 0 ? tree.contents : tree.getIn(path, true);
-  if (!YAML.isCollection(node)) return undefined;
-  // The range of a block runs on over the comments and blank lines after its last value.
-  const endOf = (inner: unknown): number => {
-    if (YAML.isPair(inner)) return endOf(inner.value ?? inner.key);
-    if (YAML.isCollection(inner) && !inner.flow) return endOf(inner.items.at(-1));
-    let end = spanOf(inner).offset + spanOf(inner).length;
-    // After `|+`, blank lines are a part of the value.
-    if (/^[|>]\d?\+/.test(text.slice(spanOf(inner).offset, end))) return text[end - 1] === '\n' ? end - 1 : end;
-    while (/\s/.test(text.charAt(end - 1))) end--;
-    return end;
-  };
-  const entries = node.items.map((item) => {
-    const [key, value] = YAML.isPair(item) ? [item.key, item.value] : [undefined, item];
-    const start = spanOf(key ?? value).offset;
-    return {
-      key: YAML.isScalar(key) ? typedText(key) : undefined,
-      start,
-      keyEnd: key ? endOf(key) : start,
-      valueStart: spanOf(value).offset,
-      end: endOf(item),
-    };
-  });
-  return { flow: node.flow === true, start: spanOf(node).offset, end: endOf(node), entries };
-}
-
-function explain(text: string, error: YAML.YAMLError): Unreadable {
-  const [offset, end] = error.pos;
-  const conflict = /^<{7} /m.exec(text);
-  if (conflict) {
-    const problem = {
-      code: 'syntax',
-      message: 'The file holds a merge conflict marker.',
-      remedy: 'Resolve the conflict.',
-    };
-    return new Unreadable(problem, { offset: conflict.index, length: 7 });
-  }
-  const pasted = new RegExp(`(?<=^[ -]*|:)[${ODD_SPACES}]|(?<=^[ -]*|: +)[${CURLY_QUOTES}]`, 'm').exec(text);
-  if (pasted) return new Unreadable(pastedCharacterProblem(pasted[0]), { offset: pasted.index, length: 1 });
-  const message =
-    error.code === 'MULTIPLE_DOCS'
-      ? 'The file holds more than one YAML document.'
-      : `Not valid YAML: ${error.message}.`;
-  const variableInBraces = /\{[^\n"']*\$$/.test(text.slice(Math.max(0, offset - 200), offset));
-  const remedy = variableInBraces ? 'Inside { }, put quotes around a value that holds ${NAME}.' : REMEDIES[error.code];
-  return new Unreadable({ code: 'syntax', message, remedy: remedy ?? QUOTE_IT }, { offset, length: end - offset });
 }

@@ -36,6 +36,14 @@ export function fileLocation(url: string, root: string): string {
   return path.resolve(root, url.replace(/^file:(\/\/)?/i, ''));
 }
 
+/** With the links followed, as far as the path exists. */
+export function realPath(file: string): string {
+  const parent = path.dirname(file);
+  return fs.existsSync(file) || parent === file
+    ? fs.realpathSync(file)
+    : path.join(realPath(parent), path.basename(file));
+}
+
 export function isInside(folder: string, file: string): boolean {
   return file === folder || file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
 }

@@ -5,7 +5,7 @@ import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { crc32 } from 'node:zlib';
-import { isInside } from '@cfg/core';
+import { isInside, realPath } from '@cfg/core';
 import yauzl from 'yauzl';
 import yazl from 'yazl';
 import { StepFailure } from '../run/phase.js';
@@ -94,9 +94,4 @@ export async function* checkedContent(archive: yauzl.ZipFile, entry: yauzl.Entry
   } catch (error) {
     throw unreadable(source, error);
   }
-}
-
-/** With the links followed, as far as the path exists. */
-function realPath(file: string): string {
-  return fs.existsSync(file) ? fs.realpathSync(file) : path.join(realPath(path.dirname(file)), path.basename(file));
 }

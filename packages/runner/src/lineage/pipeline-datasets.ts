@@ -1,5 +1,5 @@
 import type { StoredObject } from '@cfg/applier';
-import { goesTo, identity, type Project } from '@cfg/core';
+import { goesTo, identity, ifKnown, type Project } from '@cfg/core';
 import { type Engine, parseAddress } from '@cfg/engines';
 import { expandVariables } from '../expand/variables.js';
 import type { Library } from '../library/library.js';
@@ -12,7 +12,7 @@ import { PROJECT_CONNECTION } from '../run/connections.js';
 import { expanderFor, type Run } from '../run/run-item.js';
 import { type DatasetName, fileName, tableName } from './dataset-names.js';
 import { type LineageDataset, originOf, tableOf } from './facets.js';
-import { type Datasets, declaredOrigin, ifKnown, syncDatasets } from './sync-datasets.js';
+import { type Datasets, declaredOrigin, syncDatasets } from './sync-datasets.js';
 
 export interface PipelineFacts {
   readonly run: Run;

@@ -1,5 +1,5 @@
 import type { StoredObject } from '@cfg/applier';
-import { CfgError, goesTo, type Host, type Project } from '@cfg/core';
+import { goesTo, type Host, ifKnown, type Project } from '@cfg/core';
 import { addressOf } from '@cfg/engines';
 import type { LogRecord } from '../logs/log-record.js';
 import { sourceOf } from '../sync/sync-plan.js';
@@ -44,14 +44,4 @@ export function syncDatasets(object: StoredObject, { project, host, target: only
 /** Where its config says that it comes from. */
 export function declaredOrigin(object: StoredObject, project: Project, host: Host): DatasetName | undefined {
   return ifKnown(() => nameIn(sourceOf(object, project), object.config.source_object_name, host));
-}
-
-/** A connection that cannot be understood is left out. The run itself reports it. */
-export function ifKnown<T>(find: () => T): T | undefined {
-  try {
-    return find();
-  } catch (error) {
-    if (error instanceof CfgError) return undefined;
-    throw error;
-  }
 }

@@ -5,6 +5,7 @@ import { unified } from 'unified';
 
 const MAX_LINES = 250_000;
 const MAX_HEADING = 1000;
+const SPOILT_HEADING = /^(?:[\uFEFF\u200B]#{1,6}[^\S\n]|#{1,6}[^\S \t\n])/gm;
 const TOO_DEEP = /^(?:[ \t]*(?:>|[-*+][ \t]|\d{1,9}[.)][ \t])){200}/m;
 
 /** Only headings need these, and on a run of brackets or stars their time grows with the square of its length. */
@@ -34,8 +35,18 @@ export function excessOf(text: string): [Problem, Span] | undefined {
   return deep ? tooMuch('Lists and quotes nest 200 levels deep here.', 'Flatten them.', deep.index) : undefined;
 }
 
-/** In the order of the text. */
+/** In the order of the text. A heading counts also with the odd space or the byte order mark that pasting leaves. */
 export function headingsAndFences(text: string): (Heading | Code)[] {
+  const found = collect(text);
+  const mended = text.replace(SPOILT_HEADING, (start, offset: number) =>
+    found.some(({ position }) => offset > (position?.start.offset ?? 0) && offset < (position?.end.offset ?? 0))
+      ? start
+      : start.replace(/[^#]/g, ' '),
+  );
+  return mended === text ? found : collect(mended);
+}
+
+function collect(text: string): (Heading | Code)[] {
   const found: (Heading | Code)[] = [];
   const waiting: Nodes[] = [blocksOnly.parse(text) as Root];
   for (let node = waiting.pop(); node; node = waiting.pop()) {
