@@ -105,7 +105,7 @@ export async function bundleCode(dist, installed) {
   /** @param {Set<string>} specifiers */
   const entryOf = (specifiers) => Array.from(specifiers, (name) => `export * as '${name}' from '${name}';`).join('\n');
   await bundle('cli', CLI, apart);
-  await bundle('worker', "import './packages/engines/dist/sqlite/worker.js';", { ignoreAnnotations: true });
+  await bundle('worker', "import './packages/engines/dist/sqlite/worker.cjs';", { ignoreAnnotations: true });
   // Ours add to the map as they are bundled, so they all come first.
   for (const [name, specifiers] of parts)
     if ([...specifiers].some(isOurs)) await bundle(name, entryOf(specifiers), apart);

@@ -42,7 +42,7 @@ export class BaseTree {
     return (await this.#likelyFiles).filter(({ file }) => isInside(place, file));
   }
 
-  read(files: readonly string[]): (Buffer | undefined)[] {
+  read(files: readonly string[]): (Uint8Array | undefined)[] {
     const names = files.map((file) => `${this.commit}:${this.#inGit(file)}`);
     return readBlobs(this.#host, this.#top, names);
   }

@@ -11,7 +11,7 @@ import {
   SqlError,
 } from '../connection.js';
 import type { Address, ConnectOptions } from '../engine.js';
-import type { Reply, Request } from './worker.js';
+import type { Reply, Request } from './worker.cjs';
 
 /** By declared type. */
 const KINDS: Readonly<Record<string, ResultColumn['kind']>> = {
@@ -107,7 +107,8 @@ class SqliteConnection implements Connection {
     const reply = await new Promise<Reply>((resolve) => {
       const died = (): void => {
         this.#worker = undefined;
-        settle({ error: { message: 'interrupted', code: 'SQLITE_INTERRUPT' } });
+        const message = worker.killed ? 'interrupted' : 'the process that holds the SQLite file has ended';
+        settle({ error: { message, code: 'SQLITE_INTERRUPT' } });
       };
       const settle = (answer: Reply): void => {
         worker.off('message', settle).off('exit', died).off('error', died);

@@ -1,6 +1,6 @@
 // The process that holds a SQLite file. DuckDB's extension brings a SQLite of its own, and two in one process drop each
 // other's file locks. The driver also blocks while it works, cannot be interrupted, and closes a file only when collected.
-import Database from 'libsql';
+import Database = require('libsql');
 
 export type Request =
   | { readonly call: 'open'; readonly file: string; readonly timeout: number }
