@@ -86,7 +86,7 @@ export function history(folder) {
         result: (/** @type {string} */ stdout) => stdout.replace(/v\d+|\s+/g, ''),
         within: 1.1,
       }));
-      await compare(`cfg ${args.join(' ')}, ${objects} objects`, contenders, { folder, rounds: 9 });
+      await compare(`cfg ${args.join(' ')}, ${objects} objects`, contenders, { folder, rounds: 31 });
     }
   });
 }
